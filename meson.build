@@ -39,10 +39,12 @@ datadir = get_option('prefix') / get_option('datadir') / 'roda'
 programs = []
 
 subdir('protocol')
+subdir('common')
 subdir('daemon')
 subdir('compositor-glue')
 subdir('players')
 subdir('clients')
+subdir('tools')
 
 executables = {}
 foreach program : programs

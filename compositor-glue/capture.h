@@ -3,7 +3,7 @@
 #pragma once
 
 #include "compositor-glue/paint/stage.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct Captures Captures;
 

@@ -5,12 +5,12 @@
  */
 #include "compositor-glue/compositor.h"
 
+#include "common/report.h"
 #include "compositor-glue/alarm.h"
 #include "compositor-glue/capture.h"
 #include "compositor-glue/screenshot.h"
 #include "compositor-glue/wayland-loop.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "protocol/bus/interfaces.h"
 
 #define DEFAULT_DEADLINE (250 * G_TIME_SPAN_MILLISECOND)
 #define SCREENSHOT_PATIENCE (2 * G_TIME_SPAN_SECOND)

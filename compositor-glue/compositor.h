@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compositor-glue/geometry.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 struct wl_display;
 

@@ -2,8 +2,8 @@
 #include <signal.h>
 #include <wayland-server-core.h>
 
+#include "common/report.h"
 #include "compositor-glue/compositor.h"
-#include "protocol/report.h"
 #include "protocol/screen-size.h"
 
 enum {

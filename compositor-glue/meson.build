@@ -33,7 +33,7 @@ programs += {
     'pointer.c', 'x11/input.c', 'x11/window.c',
   ),
   'dependencies': [
-    bus, compositor_keyboard, wlroots,
+    process, compositor_keyboard, wlroots,
     blend,
     dependency('wayland-client', include_type: 'system'),
     dependency('xcb', include_type: 'system'),

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "compositor-glue/wlroots/host.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 /* Answers `call` with the frame that the host painted at `moment`, in a sealed memory file. */
 void screenshot_answer(RodaCall *call, Host *host, Size size, const Layer *root, gint64 moment);

@@ -1,6 +1,6 @@
 #include "protocol/event-line.h"
 
-#include "protocol/report.h"
+#include "protocol/escape.h"
 
 /* Without printf, which is slow for a line that a large trace writes 100,000 times. */
 static void append_seconds(GString *out, gint64 microseconds)

@@ -4,7 +4,7 @@
  */
 #include "clients/cli/step.h"
 #include "clients/cli/verbs.h"
-#include "protocol/report.h"
+#include "common/report.h"
 
 static void add_step(GStrvBuilder *arguments, const Step *step)
 {

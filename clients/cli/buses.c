@@ -12,6 +12,8 @@
 #include <sys/un.h>
 #include <unistd.h>
 
+#include "protocol/bus/bus.h"
+
 #define ABSTRACT "unix:abstract="
 #define SOCKET_PREFIX (&RODA_PRIVATE_BUS_PREFIX[strlen(ABSTRACT)])
 

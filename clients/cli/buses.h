@@ -1,8 +1,8 @@
 /* The private buses that `roda` starts for its receivers, and finding a receiver on any bus. */
 #pragma once
 
-#include "protocol/bus.h"
-#include "protocol/child.h"
+#include "common/process/child.h"
+#include "protocol/bus/bus.h"
 
 /* How long a receiver or a bus may take over one request. */
 #define CALL_TIMEOUT_MS 25000

@@ -11,10 +11,10 @@
 
 #include "clients/cli/devices.h"
 #include "clients/cli/step.h"
-#include "protocol/bus.h"
+#include "common/paths.h"
+#include "common/report.h"
+#include "protocol/bus/bus.h"
 #include "protocol/network-policy.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
 #include "protocol/screen-size.h"
 
 bool usage_error(GError **error, const char *format, ...)

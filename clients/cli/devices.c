@@ -6,9 +6,9 @@
 
 #include "clients/cli/verbs.h"
 #include "clients/devices/config.h"
-#include "protocol/child.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
+#include "common/paths.h"
+#include "common/process/child.h"
+#include "common/report.h"
 
 enum {
     FIRST_ACTIVE_CLASS = 2,

@@ -8,8 +8,8 @@
 #include "clients/cli/document.h"
 
 #include "clients/cli/watch.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
 
 /* The one that is active in a new receiver. */
 #define BASE "default"

@@ -6,9 +6,9 @@
 
 #include "clients/cli/edit.h"
 #include "clients/cli/verbs.h"
-#include "protocol/install-config.h"
+#include "common/install-config.h"
+#include "common/report.h"
 #include "protocol/keys.h"
-#include "protocol/report.h"
 
 typedef struct {
     const char *name;

@@ -6,7 +6,7 @@ programs += {
     'play.c', 'process.c', 'receiver.c', 'remote.c', 'shot.c', 'status.c', 'step.c',
     'trace-file.c', 'tune.c', 'tune-clock.c', 'watch.c',
   ),
-  'dependencies': [bus, dependency('libpng', version: '>= 1.6', include_type: 'system')],
+  'dependencies': [process, dependency('libpng', version: '>= 1.6', include_type: 'system')],
   'install_dir': bindir,
 }
 

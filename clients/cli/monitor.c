@@ -6,8 +6,9 @@
 #include "clients/cli/trace-file.h"
 #include "clients/cli/tune.h"
 #include "clients/cli/verbs.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
+#include "protocol/escape.h"
 
 typedef struct {
     TraceFile *out;

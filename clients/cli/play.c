@@ -17,8 +17,8 @@
 #include "clients/cli/tune-clock.h"
 #include "clients/cli/tune.h"
 #include "clients/cli/verbs.h"
-#include "protocol/report.h"
-#include "protocol/scratch.h"
+#include "common/process/scratch.h"
+#include "common/report.h"
 
 enum {
     /* How long the steps wait for a stream's time zero; that many times over if it is on its way.

@@ -14,9 +14,9 @@
 #include "clients/cli/buses.h"
 #include "clients/cli/devices.h"
 #include "clients/cli/process.h"
-#include "protocol/interfaces.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
+#include "common/paths.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
 
 enum {
     EXIT_NAME_TAKEN = 3,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/cli/command.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct Receiver Receiver;
 

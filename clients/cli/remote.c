@@ -9,7 +9,7 @@
 #include "clients/cli/shot.h"
 #include "clients/cli/step.h"
 #include "clients/cli/verbs.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 
 enum {
     PROCESS_EXIT_MS = 3000

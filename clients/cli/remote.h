@@ -1,7 +1,7 @@
 /* A connection to a receiver that some other command started. */
 #pragma once
 
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     char *address;

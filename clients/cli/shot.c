@@ -7,7 +7,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 struct Shot {
     char *file;

@@ -6,8 +6,8 @@
 #include "clients/cli/remote.h"
 #include "clients/cli/tune.h"
 #include "clients/cli/verbs.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "protocol/bus/interfaces.h"
+#include "protocol/escape.h"
 
 enum {
     COLUMNS = 5

@@ -11,8 +11,8 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include "common/report.h"
 #include "protocol/event-line.h"
-#include "protocol/report.h"
 
 enum {
     IMPATIENT_WAIT_MS = 200

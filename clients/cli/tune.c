@@ -7,8 +7,8 @@
 #include "clients/cli/document.h"
 #include "clients/cli/remote.h"
 #include "clients/cli/verbs.h"
-#include "protocol/report.h"
-#include "protocol/scheme.h"
+#include "common/report.h"
+#include "common/scheme.h"
 
 enum {
     SYNC_BYTE = 0x47,

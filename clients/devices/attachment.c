@@ -4,7 +4,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 enum {
     CALL_TIMEOUT_MS = 25000

@@ -1,7 +1,7 @@
 /* The life of a program that serves one formatter, and ends when that does. */
 #pragma once
 
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     char *address;   /* of the bus; the session's unless given */

@@ -1,6 +1,6 @@
 devices_common = declare_dependency(
-  link_with: static_library('roda-devices-common', 'attachment.c', 'wire.c', dependencies: bus),
-  dependencies: [bus, dependency('libsoup-3.0', version: '>= 3.2', include_type: 'system')],
+  link_with: static_library('roda-devices-common', 'attachment.c', 'wire.c', dependencies: process),
+  dependencies: [process, dependency('libsoup-3.0', version: '>= 3.2', include_type: 'system')],
 )
 
 programs += {

@@ -26,7 +26,7 @@ decoding = declare_dependency(
 programs += {
   'name': 'roda-unpack',
   'sources': files('folder.c', 'unpack/listing.c', 'unpack/main.c'),
-  'dependencies': [decoding, bus],
+  'dependencies': [decoding, process],
 }
 
 programs += {
@@ -39,14 +39,14 @@ programs += {
     'receive/editor.c', 'receive/feeds.c', 'receive/main.c', 'receive/selection.c',
     'receive/store.c', 'receive/time-bases.c', 'receive/tuner.c',
   ),
-  'dependencies': [decoding, bus],
+  'dependencies': [decoding, process],
 }
 
 dvb_gstreamer = dependency('gstreamer-1.0', include_type: 'system')
 programs += {
   'name': 'roda-dvb',
   'sources': files('input/dvb.c'),
-  'dependencies': [bus, dvb_gstreamer, declare_dependency(
+  'dependencies': [process, dvb_gstreamer, declare_dependency(
     compile_args: '-DGSTREAMER_PLUGINS="@0@"'.format(dvb_gstreamer.get_variable('pluginsdir')),
   )],
 }

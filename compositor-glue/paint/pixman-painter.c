@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#include "protocol/blend.h"
+#include "common/blend.h"
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(pixman_image_t, pixman_image_unref)
 

@@ -3,7 +3,7 @@
 #include <math.h>
 
 #include "compositor-glue/alarm.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 #include "protocol/transition-names.h"
 
 #define OPAQUE_BLACK 0xff000000

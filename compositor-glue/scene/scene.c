@@ -1,7 +1,7 @@
 #include "compositor-glue/scene/scene.h"
 
 #include "compositor-glue/alarm.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     Layer shown, next;

@@ -14,12 +14,12 @@
 #include <wlr/util/log.h>
 #include <xcb/xcb.h>
 
+#include "common/report.h"
 #include "compositor-glue/wlroots/input.h"
 #include "compositor-glue/wlroots/listener.h"
 #include "compositor-glue/wlroots/output.h"
 #include "compositor-glue/wlroots/screen-global.h"
 #include "compositor-glue/x11/window.h"
-#include "protocol/report.h"
 
 enum {
     MAX_WARNINGS = 50, /* a client can provoke them without end */

@@ -22,7 +22,7 @@
 
 #include "compositor-glue/wlroots/listener.h"
 #include "compositor-glue/wlroots/screen-global.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 enum {
     MAX_POPUP_DEPTH = 16,

@@ -7,7 +7,7 @@
 #pragma once
 
 #include "daemon/presentation/presentation.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 /* The channel's own base while nothing is tuned, and the base of resident applications. */
 #define BASE_DEFAULT "default"

@@ -10,8 +10,8 @@
 #include "daemon/bases/bases.h"
 #include "daemon/bases/load-job.h"
 #include "daemon/bases/storage.h"
+#include "daemon/fetch/download.h"
 #include "daemon/presentation/editing.h"
-#include "daemon/supervisor/download.h"
 #include "protocol/edit-commands.h"
 
 struct Bases {

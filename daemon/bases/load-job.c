@@ -1,10 +1,10 @@
 #include "daemon/bases/load-job.h"
 
+#include "daemon/fetch/download.h"
 #include "daemon/ncl/files.h"
 #include "daemon/ncl/loader.h"
 #include "daemon/ncl/uses.h"
-#include "daemon/supervisor/download.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 enum {
     MAX_DIAGNOSTICS = 200

@@ -4,7 +4,7 @@ bases = declare_dependency(
   link_with: static_library('roda-bases',
     'base-commands.c', 'bases.c', 'channels.c', 'command.c', 'element-commands.c', 'fragment.c', 'load-job.c',
     'scope.c', 'update.c', storage_sources,
-    dependencies: supervisor,
+    dependencies: download,
   ),
-  dependencies: supervisor,
+  dependencies: download,
 )

@@ -1,12 +1,12 @@
 /* What a command's arguments name, and whether its origin may touch that (H.761 9.3). */
 #include <sys/stat.h>
 
+#include "common/scheme.h"
 #include "daemon/bases/command.h"
-#include "daemon/ncl/enclosure.h"
 #include "daemon/ncl/files.h"
+#include "daemon/ncl/received-folder.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/ncl/writer.h"
-#include "protocol/scheme.h"
 
 enum {
     MAX_STORE_MIB = 256,

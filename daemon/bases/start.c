@@ -1,8 +1,8 @@
 /* startDocument, with the three cases of its nptTrigger (H.761 table 9-2). */
 #include <math.h>
 
+#include "common/report.h"
 #include "daemon/bases/command.h"
-#include "protocol/report.h"
 #include "protocol/time-value.h"
 
 enum {

@@ -11,8 +11,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "protocol/bus.h"
-#include "protocol/scratch.h"
+#include "common/process/scratch.h"
+#include "protocol/bus/bus.h"
 
 enum {
     COPY_CHUNK = 16 << 20,

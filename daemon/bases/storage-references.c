@@ -2,9 +2,9 @@
 
 #include <string.h>
 
+#include "common/scheme.h"
 #include "daemon/ncl/files.h"
 #include "daemon/ncl/writer.h"
-#include "protocol/scheme.h"
 
 /* Stands for a local file that a document from the network named, and was refused. */
 #define REFUSED_URI "about:invalid"

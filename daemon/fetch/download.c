@@ -1,170 +1,123 @@
-/*
- * Redirects are followed here rather than by libsoup, to count them and to check each target.
- * Connections are direct: behind a proxy the address that is really reached could not be known.
- */
 #include "daemon/fetch/download.h"
 
-#include <errno.h>
-#include <libsoup/soup.h>
-#include <stdbool.h>
+#include <fcntl.h>
+#include <sys/mman.h>
 #include <unistd.h>
 
-#include "protocol/install-config.h"
-#include "protocol/network-guard.h"
+#include "common/paths.h"
+#include "common/process/child.h"
+#include "daemon/config/configuration.h"
+#include "daemon/ncl/files.h"
+#include "protocol/bus/bus.h"
 
 enum {
-    CHUNK_BYTES = 64 << 10
+    MAX_VERDICT_BYTES = 1 << 16
 };
 
-G_GNUC_PRINTF(2, 3) static bool refuse(GError **error, const char *format, ...)
+static const RodaLimits fetch_limits = {.memory = 512 << 20, .descriptors = 256};
+
+struct Download {
+    RodaChild *child;
+    int fds[2]; /* the body, and a line that says how it went */
+    DownloadFunc done;
+    void *data;
+    GError *false_start;
+    guint idle;
+};
+
+static void on_exit_of_fetch(void *data, int wait_status)
 {
-    va_list arguments;
-    va_start(arguments, format);
-    g_propagate_error(error, g_error_new_valist(G_IO_ERROR, G_IO_ERROR_FAILED, format, arguments));
-    va_end(arguments);
-    return false;
+    Download *download = data;
+    g_autoptr(GBytes) bytes = ncl_read_fd(download->fds[1], MAX_VERDICT_BYTES, NULL);
+    size_t size = 0;
+    const char *text = bytes ? g_bytes_get_data(bytes, &size) : NULL;
+    g_autofree char *verdict = g_strstrip(g_utf8_make_valid(size ? text : "", size));
+    if (wait_status == 0 && lseek(download->fds[0], 0, SEEK_SET) == 0) {
+        download->done(download->data, download->fds[0], verdict, NULL);
+        return;
+    }
+    g_autofree char *fate = roda_child_describe_exit(wait_status);
+    g_autoptr(GError) error =
+        g_error_new(RODA_ERROR, RODA_ERROR_UNAVAILABLE, "%s%s", *verdict ? "" : "the download ",
+                    *verdict ? verdict : fate);
+    download->done(download->data, -1, NULL, error);
 }
 
-static GUri *resolve(GUri *base, const char *reference)
+static void report_false_start(void *data)
 {
-    g_autoptr(GUri) uri = g_uri_parse_relative(
-        base, reference, SOUP_HTTP_URI_FLAGS | G_URI_FLAGS_PARSE_RELAXED, NULL);
-    if (!uri || !g_uri_get_host(uri) || !*g_uri_get_host(uri))
-        return NULL;
-    const char *scheme = g_uri_get_scheme(uri);
-    return g_str_equal(scheme, "http") || g_str_equal(scheme, "https") ? g_steal_pointer(&uri)
-                                                                       : NULL;
+    Download *download = data;
+    g_autoptr(GError) error = g_steal_pointer(&download->false_start);
+    download->idle = 0;
+    download->done(download->data, -1, NULL, error);
+}
+
+Download *download_start(const char *uri, size_t limit, DownloadFunc done, void *data)
+{
+    Download *download = g_new(Download, 1);
+    *download = (Download){
+        NULL,
+        {memfd_create("roda-download", MFD_CLOEXEC), memfd_create("roda-verdict", MFD_CLOEXEC)},
+        done,
+        data};
+    g_autofree char *program = roda_path_of_program("roda-fetch");
+    g_autofree char *bytes = g_strdup_printf("%zu", MAX(limit, 1));
+    g_autoptr(RodaConfinement) confinement = roda_confinement_new(
+        configuration_network() == RODA_NETWORK_OFF ? 0 : RODA_RIGHT_NETWORK, &fetch_limits);
+    RodaChildSpec spec = {
+        .argv = (const char *[]){program, "--max-bytes", bytes, "--network",
+                                 roda_network_policy_name(configuration_network()), uri, NULL},
+        .fds = download->fds,
+        .fd_count = G_N_ELEMENTS(download->fds),
+        .confinement = confinement};
+    if (download->fds[0] < 0 || download->fds[1] < 0)
+        download->false_start =
+            g_error_new(RODA_ERROR, RODA_ERROR_UNAVAILABLE, "there is no room for a download");
+    else
+        download->child =
+            roda_child_spawn(&spec, on_exit_of_fetch, download, &download->false_start);
+    if (download->false_start)
+        download->idle = g_idle_add_once(report_false_start, download);
+    return download;
+}
+
+void download_free(Download *download)
+{
+    if (!download)
+        return;
+    roda_child_abandon(download->child);
+    g_clear_handle_id(&download->idle, g_source_remove);
+    g_clear_error(&download->false_start);
+    for (size_t i = 0; i < G_N_ELEMENTS(download->fds); i++)
+        if (download->fds[i] >= 0)
+            close(download->fds[i]);
+    g_free(download);
 }
 
 typedef struct {
-    const Download *download;
-    RodaNetworkGuard guard;
-} Hop;
+    bool done;
+    int fd;
+    char **final_uri;
+    GError **error;
+} Outcome;
 
-static void on_network_event(SoupMessage *message, GSocketClientEvent event, GIOStream *connection,
-                             Hop *hop)
+static void keep_outcome(void *data, int fd, const char *final_uri, const GError *error)
 {
-    roda_network_guard_handle(&hop->guard, event, connection);
-    if (event == G_SOCKET_CLIENT_CONNECTING)
-        hop->download->progressed();
+    Outcome *outcome = data;
+    outcome->done = true;
+    if (error)
+        g_propagate_error(outcome->error, g_error_copy(error));
+    else
+        outcome->fd = fcntl(fd, F_DUPFD_CLOEXEC, 0);
+    if (outcome->final_uri)
+        *outcome->final_uri = g_strdup(final_uri);
 }
 
-static bool write_all(int fd, const char *bytes, size_t length, GError **error)
+int download_wait(const char *uri, size_t limit, char **final_uri, GError **error)
 {
-    while (length) {
-        ssize_t count = write(fd, bytes, length);
-        if (count < 0)
-            return refuse(error, "cannot store the download: %s", g_strerror(errno));
-        bytes += count;
-        length -= count;
-    }
-    return true;
-}
-
-static bool refuse_size(const Download *download, GError **error)
-{
-    return refuse(error, "it is larger than the limit of %" G_GINT64_FORMAT " bytes",
-                  download->max_bytes);
-}
-
-static bool save_body(const Download *download, SoupMessage *message, GInputStream *body,
-                      GError **error)
-{
-    SoupMessageHeaders *headers = soup_message_get_response_headers(message);
-    bool has_length = soup_message_headers_get_encoding(headers) == SOUP_ENCODING_CONTENT_LENGTH;
-    goffset promised = has_length ? soup_message_headers_get_content_length(headers) : 0;
-    if (promised > download->max_bytes &&
-        !soup_message_headers_get_list(headers, "Content-Encoding"))
-        return refuse_size(download, error);
-
-    g_autofree char *chunk = g_malloc(CHUNK_BYTES);
-    gint64 total = 0;
-    gssize count;
-    while ((count = g_input_stream_read(body, chunk, CHUNK_BYTES, NULL, error)) > 0) {
-        download->progressed();
-        total += count;
-        if (total > download->max_bytes)
-            return refuse_size(download, error);
-        if (!write_all(download->body_fd, chunk, count, error))
-            return false;
-    }
-    if (count < 0) {
-        g_prefix_error(error, "the download broke off: ");
-        return false;
-    }
-    /* After "Connection: close", libsoup takes a body that ends early for a whole one. */
-    goffset received = (goffset)soup_message_metrics_get_response_body_bytes_received(
-        soup_message_get_metrics(message));
-    return received >= promised || refuse(error,
-                                          "the download broke off after %" G_GOFFSET_FORMAT
-                                          " of %" G_GOFFSET_FORMAT " bytes",
-                                          received, promised);
-}
-
-static bool check_status(SoupMessage *message, GError **error)
-{
-    SoupStatus status = soup_message_get_status(message);
-    return (SOUP_STATUS_IS_SUCCESSFUL(status) && status != SOUP_STATUS_PARTIAL_CONTENT) ||
-           refuse(error, "the server answered %d (%s)", status, soup_status_get_phrase(status));
-}
-
-/* Closing a stream would read it to its end, and that may never come. */
-static void abandon(GInputStream *body, GCancellable *cancellable)
-{
-    g_cancellable_cancel(cancellable);
-    g_input_stream_close(body, cancellable, NULL);
-}
-
-/* Either saves the body, or sets `*location` to where the server says that it is. */
-static bool request(const Download *download, GUri *uri, char **location, GError **error)
-{
-    Hop hop = {download, {download->network}};
-    if (!roda_network_guard_begin(&hop.guard, error))
-        return false;
-    g_autoptr(SoupSession) session = soup_session_new_with_options(
-        "user-agent", "Roda/" RODA_VERSION, "proxy-resolver", NULL, "timeout", 0, NULL);
-    g_autoptr(SoupMessage) message = soup_message_new_from_uri(SOUP_METHOD_GET, uri);
-    soup_message_add_flags(message, SOUP_MESSAGE_NO_REDIRECT | SOUP_MESSAGE_COLLECT_METRICS);
-    g_signal_connect(message, "network-event", G_CALLBACK(on_network_event), &hop);
-
-    g_autoptr(GCancellable) cancellable = g_cancellable_new();
-    g_autoptr(GInputStream) body = soup_session_send(session, message, cancellable, error);
-    if (!body) {
-        roda_network_guard_explain(&hop.guard, error);
-        return false;
-    }
-    download->progressed();
-    if (SOUP_STATUS_IS_REDIRECTION(soup_message_get_status(message)))
-        *location = g_strdup(
-            soup_message_headers_get_one(soup_message_get_response_headers(message), "Location"));
-    bool done =
-        *location || (check_status(message, error) && save_body(download, message, body, error));
-    abandon(body, cancellable);
-    return done;
-}
-
-char *download_run(const Download *download, const char *url, GError **error)
-{
-    g_autoptr(GUri) uri = resolve(NULL, url);
-    if (!uri) {
-        refuse(error, "it is not a valid http or https URL");
-        return NULL;
-    }
-    for (int redirects = 0;; redirects++) {
-        g_autofree char *location = NULL;
-        if (!request(download, uri, &location, error))
-            return NULL;
-        if (!location)
-            return g_uri_to_string(uri);
-        if (redirects == download->max_redirects) {
-            refuse(error, "it redirects more than %d times", redirects);
-            return NULL;
-        }
-        g_autoptr(GUri) previous = uri;
-        uri = resolve(previous, location);
-        if (!uri) {
-            refuse(error, "it redirects to %.200s, which is not an http or https URL", location);
-            return NULL;
-        }
-    }
+    Outcome outcome = {false, -1, final_uri, error};
+    Download *download = download_start(uri, limit, keep_outcome, &outcome);
+    while (!outcome.done)
+        g_main_context_iteration(NULL, TRUE);
+    download_free(download);
+    return outcome.fd;
 }

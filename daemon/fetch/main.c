@@ -12,8 +12,9 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "daemon/fetch/download.h"
-#include "protocol/report.h"
+#include "common/report.h"
+#include "daemon/fetch/http.h"
+#include "protocol/escape.h"
 
 enum {
     BODY_FD = 3,
@@ -65,17 +66,17 @@ static bool is_duration(double seconds)
     return seconds > 0 && seconds <= MAX_SECONDS;
 }
 
-static bool parse_arguments(int *argc, char ***argv, Download *download)
+static bool parse_arguments(int *argc, char ***argv, HttpRequest *request)
 {
     g_autofree char *network = NULL;
     const GOptionEntry entries[] = {
-        {"max-bytes", 0, 0, G_OPTION_ARG_INT64, &download->max_bytes,
+        {"max-bytes", 0, 0, G_OPTION_ARG_INT64, &request->max_bytes,
          "The largest body, after decompression", "N"},
         {"timeout", 0, 0, G_OPTION_ARG_DOUBLE, &total_seconds, "The longest time in all",
          "SECONDS"},
         {"stall", 0, 0, G_OPTION_ARG_DOUBLE, &stall_seconds, "The longest time without progress",
          "SECONDS"},
-        {"max-redirects", 0, 0, G_OPTION_ARG_INT, &download->max_redirects,
+        {"max-redirects", 0, 0, G_OPTION_ARG_INT, &request->max_redirects,
          "The most redirects to follow", "N"},
         {"network", 0, 0, G_OPTION_ARG_STRING, &network, "The addresses that may be reached",
          "off|public|all"},
@@ -86,10 +87,10 @@ static bool parse_arguments(int *argc, char ***argv, Download *download)
     g_autoptr(GError) error = NULL;
     if (!g_option_context_parse(context, argc, argv, &error))
         roda_print_error("%s", error->message);
-    else if (download->max_bytes < 0 || download->max_redirects < 0 ||
-             !is_duration(total_seconds) || !is_duration(stall_seconds))
+    else if (request->max_bytes < 0 || request->max_redirects < 0 || !is_duration(total_seconds) ||
+             !is_duration(stall_seconds))
         roda_print_error("a limit is out of range");
-    else if (network && !roda_network_policy_parse(network, &download->network))
+    else if (network && !roda_network_policy_parse(network, &request->network))
         roda_print_error("--network is off, public or all");
     else if (*argc != 2 || fcntl(BODY_FD, F_GETFD) < 0 || fcntl(OUTCOME_FD, F_GETFD) < 0)
         roda_print_error("one URL is needed, and descriptors 3 and 4 to write to");
@@ -100,19 +101,19 @@ static bool parse_arguments(int *argc, char ***argv, Download *download)
 
 int main(int argc, char **argv)
 {
-    Download download = {
+    HttpRequest request = {
         .body_fd = BODY_FD,
         .max_bytes = 256 << 20,
         .max_redirects = 5,
         .network = RODA_NETWORK_ALL,
         .progressed = postpone_alarm,
     };
-    if (!parse_arguments(&argc, &argv, &download))
+    if (!parse_arguments(&argc, &argv, &request))
         return EXIT_USAGE;
 
     start_clock();
     g_autoptr(GError) error = NULL;
-    g_autofree char *url = download_run(&download, argv[1], &error);
+    g_autofree char *url = http_get(&request, argv[1], &error);
     set_alarm(0);
 
     g_autoptr(GString) line = g_string_new(NULL);

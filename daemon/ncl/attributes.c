@@ -3,8 +3,8 @@
 #include <libxml/tree.h>
 #include <string.h>
 
+#include "daemon/ncl/deviations.h"
 #include "daemon/ncl/grammar.h"
-#include "daemon/ncl/liberties.h"
 
 /* More than any element of the grammar has. */
 #define MAX_RULES 32

@@ -3,9 +3,10 @@
 #include <stdio.h>
 #include <string.h>
 
+#include "common/report.h"
 #include "daemon/ncl/document.h"
 #include "daemon/ncl/names.h"
-#include "protocol/report.h"
+#include "protocol/escape.h"
 
 enum {
     MAX_MESSAGE_BYTES = 1000,

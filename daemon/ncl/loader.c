@@ -4,13 +4,13 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "common/scheme.h"
 #include "daemon/ncl/bounds.h"
 #include "daemon/ncl/encoding.h"
 #include "daemon/ncl/expansion.h"
 #include "daemon/ncl/files.h"
 #include "daemon/ncl/parser.h"
 #include "daemon/ncl/resolve.h"
-#include "protocol/scheme.h"
 
 typedef struct {
     const NclLoadSpec *spec;

@@ -4,7 +4,7 @@
 
 #include "daemon/ncl/bounds.h"
 #include "daemon/ncl/connector.h"
-#include "daemon/ncl/liberties.h"
+#include "daemon/ncl/deviations.h"
 #include "daemon/ncl/link-plan.h"
 #include "protocol/transition-names.h"
 

@@ -2,8 +2,8 @@
 
 #include <string.h>
 
+#include "common/scheme.h"
 #include "daemon/ncl/files.h"
-#include "protocol/scheme.h"
 
 static const char *reference_of(const NclElement *element)
 {

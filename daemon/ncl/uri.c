@@ -2,8 +2,8 @@
 
 #include <string.h>
 
-#include "daemon/ncl/enclosure.h"
-#include "protocol/scheme.h"
+#include "common/scheme.h"
+#include "daemon/ncl/received-folder.h"
 
 G_DEFINE_QUARK(ncl_uri_error, ncl_uri_error)
 
@@ -68,7 +68,8 @@ static char *resolve(const NclDocument *document, const char *reference, GError 
 
 bool ncl_uri_is_allowed(const NclDocument *document, const char *uri, GError **error)
 {
-    if (g_strcmp0(roda_uri_scheme(uri), "file") != 0 || ncl_enclosure_admits(document->uri, uri))
+    if (g_strcmp0(roda_uri_scheme(uri), "file") != 0 ||
+        ncl_received_folder_admits(document->uri, uri))
         return true;
     g_set_error(error, NCL_URI_ERROR, 0, "a broadcast application may name only its own files");
     return false;
@@ -76,7 +77,7 @@ bool ncl_uri_is_allowed(const NclDocument *document, const char *uri, GError **e
 
 char *ncl_uri_resolve(const NclDocument *document, const char *reference, GError **error)
 {
-    g_autofree char *uri = ncl_enclosure_map(document->uri, reference);
+    g_autofree char *uri = ncl_received_folder_map(document->uri, reference);
     if (!uri)
         uri = resolve(document, reference, error);
     return uri && ncl_uri_is_allowed(document, uri, error) ? g_steal_pointer(&uri) : NULL;

@@ -6,8 +6,8 @@
 #include "daemon/service/bus-objects.h"
 
 #include "daemon/service/receiver.h"
-#include "protocol/bus-tree.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
+#include "protocol/bus/tree.h"
 
 enum {
     CROWD = 1000,

@@ -1,13 +1,13 @@
 #include "daemon/service/formatter.h"
 
+#include "common/report.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/ncl/variables.h"
 #include "daemon/service/bus-objects.h"
 #include "daemon/service/devices/devices.h"
 #include "daemon/service/receiver.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
-#include "protocol/report.h"
 
 enum {
     MAX_BACKLOG_BYTES = 64 << 20

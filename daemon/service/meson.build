@@ -4,7 +4,7 @@ formatter_sources = files(
   'player-record.c', 'player-reports.c', 'player-restart.c',
   'receiver.c', 'script-edits.c', 'script-home.c', 'show.c', 'stage.c', 'stage-compositor.c',
 )
-formatter_dependencies = [bases]
+formatter_dependencies = [bases, supervisor]
 
 foreach folder : ['broadcast', 'devices', 'system']
   subdir(folder)

@@ -3,9 +3,9 @@
 
 #include <unistd.h>
 
+#include "daemon/config/configuration.h"
 #include "daemon/presentation/presentation.h"
 #include "daemon/supervisor/conduct.h"
-#include "daemon/supervisor/configuration.h"
 
 enum {
     PREPARE_TIMEOUT_MS = 30000,

@@ -1,10 +1,10 @@
 /* What the files of the player-backed kind of playback share. */
 #pragma once
 
+#include "daemon/fetch/download.h"
 #include "daemon/service/broadcast/information.h"
 #include "daemon/service/player-playback.h"
 #include "daemon/service/player-record.h"
-#include "daemon/supervisor/download.h"
 #include "daemon/supervisor/pool.h"
 
 struct Players {

@@ -1,14 +1,14 @@
 #include "daemon/service/receiver.h"
 
+#include "common/process/scratch.h"
+#include "common/report.h"
 #include "daemon/bases/load-job.h"
+#include "daemon/config/configuration.h"
 #include "daemon/ncl/variables.h"
 #include "daemon/service/devices/devices.h"
 #include "daemon/service/playback.h"
 #include "daemon/service/script-edits.h"
 #include "daemon/service/show.h"
-#include "daemon/supervisor/configuration.h"
-#include "protocol/report.h"
-#include "protocol/scratch.h"
 
 enum {
     DRAWING_PATIENCE_MS = 8000,

@@ -1,6 +1,6 @@
 #include "daemon/service/script-edits.h"
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 enum {
     MAX_WAITING = 1000

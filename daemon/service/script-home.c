@@ -1,6 +1,6 @@
 #include "daemon/service/script-home.h"
 
-#include "daemon/ncl/enclosure.h"
+#include "daemon/ncl/received-folder.h"
 #include "daemon/ncl/root.h"
 #include "daemon/service/broadcast/broadcast.h"
 
@@ -47,7 +47,7 @@ char *script_home_store(const char *name)
  */
 static char *store_of(const NclDocument *document)
 {
-    g_autofree char *sender = ncl_enclosure_identity(document->uri);
+    g_autofree char *sender = ncl_received_folder_sender(document->uri);
     if (!sender)
         return script_home_store(document->uri);
     g_autofree char *channels = script_home_store(sender);

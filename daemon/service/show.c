@@ -1,8 +1,8 @@
 #include "daemon/service/show.h"
 
+#include "common/report.h"
 #include "daemon/service/devices/devices.h"
 #include "daemon/service/playback.h"
-#include "protocol/report.h"
 
 enum {
     /* How long the start waits for content: less for a server than for a player's own loading. */

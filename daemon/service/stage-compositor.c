@@ -5,11 +5,11 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "common/paths.h"
+#include "common/report.h"
 #include "daemon/supervisor/pool.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
 
 enum {
     SCREENSHOT_TIMEOUT_MS = 10000,

@@ -9,7 +9,7 @@
 #pragma once
 
 #include "daemon/presentation/host.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct Stage Stage;
 

@@ -1,6 +1,6 @@
 #include "daemon/supervisor/conduct.h"
 
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 #include "protocol/time-value.h"
 
 static const char *judge_position(GVariant *arguments)

@@ -8,9 +8,9 @@
  */
 #pragma once
 
+#include "common/process/child.h"
 #include "daemon/supervisor/backoff.h"
-#include "protocol/bus.h"
-#include "protocol/child.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     RodaProxy *proxy;       /* for the object whose Ping is called */

@@ -4,8 +4,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/process/child.h"
 #include "daemon/supervisor/health.h"
-#include "protocol/child.h"
 
 enum {
     GRACE_MS = 500,

@@ -6,7 +6,7 @@
 
 #include "daemon/supervisor/backoff.h"
 #include "daemon/supervisor/sandbox/grant.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     const char *const *argv; /* NULL for a service */

@@ -9,7 +9,7 @@
 
 #include "daemon/supervisor/backoff.h"
 #include "daemon/supervisor/sandbox/grant.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct PlayerPool PlayerPool;
 typedef struct PlayerObject PlayerObject;

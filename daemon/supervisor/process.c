@@ -2,9 +2,9 @@
 
 #include <unistd.h>
 
+#include "common/report.h"
 #include "daemon/supervisor/conduct.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "protocol/bus/interfaces.h"
 
 enum {
     RELEASE_TIMEOUT_MS = 1000,

@@ -2,11 +2,11 @@
 
 #include <string.h>
 
+#include "common/paths.h"
+#include "common/report.h"
+#include "common/scheme.h"
+#include "daemon/config/configuration.h"
 #include "daemon/ncl/files.h"
-#include "daemon/supervisor/configuration.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
-#include "protocol/scheme.h"
 
 #define SUFFIX ".player"
 

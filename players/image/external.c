@@ -11,8 +11,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
+#include "common/paths.h"
 #include "players/image/renderer.h"
-#include "protocol/paths.h"
 
 enum {
     MAX_CAUSE_BYTES = 512,

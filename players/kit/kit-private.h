@@ -4,7 +4,7 @@
 #include <wayland-client.h>
 
 #include "players/kit/roda-player.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 /* properties.c */
 

@@ -4,7 +4,7 @@ kit_version = '1.0.0'
 kit_objects = static_library('roda-kit',
   'damage.c', 'display.c', 'file.c', 'frame.c', 'health.c', 'object.c', 'placement.c',
   'properties.c', 'reports.c', 'run.c', 'service.c', 'surface.c', 'wayland.c', player_shell,
-  dependencies: [bus, player_wayland],
+  dependencies: [process, player_wayland],
   pic: true,
 )
 

@@ -1,7 +1,7 @@
 /* What a player says of an object, as signals to the caller that owns it. */
 #include "players/kit/kit-private.h"
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 static const char *const transition_names[] = {
     [RODA_ACTION_START] = "starts",   [RODA_ACTION_STOP] = "stops",

@@ -9,8 +9,8 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
 
 typedef struct {
     RodaPlayer player;

@@ -4,8 +4,8 @@
  */
 #include <math.h>
 
+#include "common/blend.h"
 #include "players/nclua/canvas-private.h"
-#include "protocol/blend.h"
 
 /* Averaging more source pixels than this on a side costs more than it shows. */
 #define MAX_AVERAGED 16.0

@@ -1,6 +1,6 @@
 #include "players/nclua/log.h"
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 enum {
     BURST_LINES = 2000,

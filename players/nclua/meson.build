@@ -8,7 +8,7 @@ programs += {
     'si.c', 'si-records.c', 'sms.c'),
   'dependencies': [
     image_decoders,
-    bus,
+    process,
     dependency('dl'),
     dependency('lua5.1', 'lua-5.1', 'lua51', include_type: 'system'),
     blend,

@@ -2,7 +2,7 @@
 
 #include <dlfcn.h>
 
-#include "protocol/paths.h"
+#include "common/paths.h"
 
 const void *plugin_load(const char *name)
 {

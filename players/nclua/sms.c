@@ -7,7 +7,7 @@
 #include "players/nclua/event.h"
 #include "players/nclua/log.h"
 #include "players/nclua/schedule.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 
 #define SMS_NAME "tv.roda.Sms1"
 #define SMS_PATH "/tv/roda/Sms1"

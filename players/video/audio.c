@@ -10,7 +10,7 @@
 #include <math.h>
 #include <sys/socket.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 /* Each passes samples through untouched while its level is the default. */
 #define FILTERS                                                                                    \

@@ -7,10 +7,10 @@
  */
 #define G_LOG_DOMAIN "roda-player-video"
 
+#include "common/process/confinement.h"
 #include "players/video/live.h"
 #include "players/video/picture.h"
 #include "players/video/pipeline.h"
-#include "protocol/confine/confinement.h"
 #include "protocol/player-timing.h"
 
 enum {

@@ -6,9 +6,9 @@
 
 #include <gst/rtp/rtp.h>
 
+#include "common/network-guard.h"
 #include "players/video/elements.h"
 #include "players/video/interleaving.h"
-#include "protocol/network-guard.h"
 
 enum {
     JITTER_MS = 200,

@@ -7,9 +7,9 @@
 
 #include <gio/gunixconnection.h>
 
-#include "players/xhtml/enclosure.h"
-#include "protocol/network-guard.h"
-#include "protocol/report.h"
+#include "common/network-guard.h"
+#include "common/report.h"
+#include "players/xhtml/namespaces.h"
 
 enum {
     MAX_HANDSHAKES = 16,
@@ -170,7 +170,7 @@ static bool open_gate(GUnixConnection *uplink)
 {
     int fd = g_unix_connection_receive_fd(uplink, NULL, NULL);
     g_autoptr(GSocket) listener = fd < 0 ? NULL : g_socket_new_from_fd(fd, NULL);
-    char packet[ENCLOSURE_UPLINK_PACKET_BYTES + 1] = "";
+    char packet[NAMESPACES_UPLINK_PACKET_BYTES + 1] = "";
     if (!listener || g_socket_receive(g_socket_connection_get_socket(G_SOCKET_CONNECTION(uplink)),
                                       packet, sizeof packet - 1, NULL, NULL) <= 0)
         return false;

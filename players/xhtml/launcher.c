@@ -1,5 +1,5 @@
 /*
- * roda-player-xhtml: runs the player proper, roda-xhtml-browser, in an enclosure.
+ * roda-player-xhtml: runs the player proper, roda-xhtml-browser, in namespaces of its own.
  *
  * WebKit sandboxes the process that runs a page, but not the one that reaches the network, and it
  * leaves files behind. So all of it goes into new namespaces, where the file system is read-only,
@@ -11,11 +11,11 @@
 #include <sys/socket.h>
 #include <sys/wait.h>
 
-#include "players/xhtml/enclosure.h"
+#include "common/paths.h"
+#include "common/process/child.h"
+#include "common/report.h"
 #include "players/xhtml/gateway.h"
-#include "protocol/child.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
+#include "players/xhtml/namespaces.h"
 
 static void on_exit_of_browser(void *data, int wait_status)
 {
@@ -38,12 +38,12 @@ static RodaChild *spawn_browser(int listener, int uplink, GError **error)
         "--ro-bind", "/", "/",
         "--dev-bind", "/dev", "/dev",
         "--proc", "/proc",
-        "--tmpfs", ENCLOSURE_SCRATCH,
+        "--tmpfs", NAMESPACES_SCRATCH,
         browser, NULL,
     };
     /* clang-format on */
     int fds[] = {listener, uplink, wayland_socket()};
-    G_STATIC_ASSERT(ENCLOSURE_UPLINK_FD == RODA_CHILD_FIRST_FD + 1);
+    G_STATIC_ASSERT(NAMESPACES_UPLINK_FD == RODA_CHILD_FIRST_FD + 1);
     bool has_display = fds[2] >= 0;
     const char *const environment[] = {has_display ? "WAYLAND_SOCKET=5" : "WAYLAND_SOCKET", NULL};
     RodaChildSpec spec = {argv, environment, fds, 2 + has_display};

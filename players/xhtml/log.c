@@ -1,6 +1,6 @@
 #include "players/xhtml/log.h"
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 enum {
     MAX_LINES = 500,

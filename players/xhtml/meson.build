@@ -9,7 +9,7 @@ gio_unix = dependency('gio-unix-2.0', include_type: 'system')
 programs += {
   'name': 'roda-player-xhtml',
   'sources': files('gateway.c', 'launcher.c'),
-  'dependencies': [bus, gio_unix, network_guard],
+  'dependencies': [process, gio_unix, network_guard],
 }
 
 programs += {

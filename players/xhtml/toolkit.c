@@ -6,7 +6,7 @@
 #include <unistd.h>
 
 #include "players/xhtml/blind-display.h"
-#include "players/xhtml/enclosure.h"
+#include "players/xhtml/namespaces.h"
 
 #define DISPLAY_NAME "wayland-blind"
 
@@ -41,8 +41,8 @@ static void silence_children(void)
 static void set_environment(void)
 {
     static const char *const settings[][2] = {
-        {"XDG_RUNTIME_DIR", ENCLOSURE_SCRATCH},
-        {"XDG_CACHE_HOME", ENCLOSURE_SCRATCH "/cache"},
+        {"XDG_RUNTIME_DIR", NAMESPACES_SCRATCH},
+        {"XDG_CACHE_HOME", NAMESPACES_SCRATCH "/cache"},
         {"WAYLAND_DISPLAY", DISPLAY_NAME},
         {"GDK_BACKEND", "wayland"},
         {"GDK_SCALE", "1"},

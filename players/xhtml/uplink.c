@@ -1,4 +1,4 @@
-/* The proxy listens inside the enclosure, so no other program on the machine can use it. */
+/* The proxy listens inside the namespaces, so no other program on the machine can use it. */
 #include "players/xhtml/uplink.h"
 
 #include <fcntl.h>
@@ -6,7 +6,7 @@
 #include <glib-unix.h>
 #include <unistd.h>
 
-#include "players/xhtml/enclosure.h"
+#include "players/xhtml/namespaces.h"
 
 enum {
     BACKLOG = 128
@@ -27,12 +27,12 @@ static GSocket *listen_on_loopback(GError **error)
 
 static bool hand_over(GSocket *listener, const RodaRequest *request, GError **error)
 {
-    g_autoptr(GSocket) socket = g_socket_new_from_fd(dup(ENCLOSURE_UPLINK_FD), error);
+    g_autoptr(GSocket) socket = g_socket_new_from_fd(dup(NAMESPACES_UPLINK_FD), error);
     if (!socket)
         return false;
     g_autoptr(GSocketConnection) uplink =
         g_object_new(G_TYPE_UNIX_CONNECTION, "socket", socket, NULL);
-    char packet[ENCLOSURE_UPLINK_PACKET_BYTES];
+    char packet[NAMESPACES_UPLINK_PACKET_BYTES];
     g_snprintf(packet, sizeof packet, "%s %s", roda_network_policy_name(request->network),
                request->name);
     return g_unix_connection_send_fd(G_UNIX_CONNECTION(uplink), g_socket_get_fd(listener), NULL,
@@ -58,6 +58,6 @@ static gboolean on_hang_up(int uplink, GIOCondition condition, void *data)
 
 void uplink_adopt(void)
 {
-    if (fcntl(ENCLOSURE_UPLINK_FD, F_SETFD, FD_CLOEXEC) == 0)
-        g_unix_fd_add(ENCLOSURE_UPLINK_FD, G_IO_HUP, on_hang_up, NULL);
+    if (fcntl(NAMESPACES_UPLINK_FD, F_SETFD, FD_CLOEXEC) == 0)
+        g_unix_fd_add(NAMESPACES_UPLINK_FD, G_IO_HUP, on_hang_up, NULL);
 }

@@ -6,8 +6,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "common/report.h"
 #include "daemon/supervisor/sandbox/grant.h"
-#include "protocol/report.h"
 
 enum {
     ROUNDS = 201,

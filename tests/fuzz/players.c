@@ -8,10 +8,10 @@
 #include <gio/gio.h>
 #include <stdio.h>
 
+#include "common/process/scratch.h"
 #include "daemon/service/receiver.h"
 #include "daemon/supervisor/pool.h"
-#include "protocol/interfaces.h"
-#include "protocol/scratch.h"
+#include "protocol/bus/interfaces.h"
 #include "tests/fuzz/harness.h"
 #include "tests/fuzz/puppet.h"
 

@@ -5,7 +5,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "protocol/child.h"
+#include "common/process/child.h"
 
 #define WRAPS(function) __typeof__(function) puppet_##function __asm__("__wrap_" #function)
 

@@ -147,7 +147,7 @@ def test_the_manual_names_every_member_and_error(roda):
     names = {member.get("name") for each in ["Formatter1", "Base1", "Document1", "Media1",
                                              "Process1"]
              for member in contract(f"tv.roda.{each}") if member.tag != "annotation"}
-    names |= set(re.findall(r"tv\.roda\.Error\.\w+", (SOURCES / "protocol/bus.c").read_text()))
+    names |= set(re.findall(r"tv\.roda\.Error\.\w+", (SOURCES / "protocol/bus/bus.c").read_text()))
     assert [name for name in names - set(typed_edits(roda)) if f"`{name}" not in manual] == []
 
 

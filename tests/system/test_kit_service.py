@@ -17,7 +17,7 @@ from stage import INVALID_ARGS, UNAVAILABLE, Player, refused
 from wrong_players import HERE, Report, build_wrong_player, key_file
 
 PATH, INTERFACE = "/tv/roda/Player1", "tv.roda.Player1"
-SOUND = (HERE.parents[1] / "clients/test-player/samples/silence.wav").as_uri()
+SOUND = (HERE.parents[1] / "tools/test-player/samples/silence.wav").as_uri()
 VIDEO = "tv.roda.Player.Video"
 
 

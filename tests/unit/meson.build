@@ -6,7 +6,7 @@ random_documents = declare_dependency(
 # Each is test-NAME.c, a GLib test program.
 unit_tests = {
   'blend': [blend, glib],
-  'bus': [bus],
+  'bus': [process],
   'compositor-keyboard': [compositor_keyboard],
   'ncl-values': [ncl],
   'player-interleaving': [network_guard, video_interleaving],

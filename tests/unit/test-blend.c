@@ -1,7 +1,7 @@
 /* Whichever code does the blending on this processor, the pixels are those that pixman gives. */
 #include <glib.h>
 
-#include "protocol/blend.h"
+#include "common/blend.h"
 
 enum {
     WIDTH = 45,

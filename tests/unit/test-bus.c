@@ -3,8 +3,8 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "protocol/child.h"
-#include "protocol/interfaces.h"
+#include "common/process/child.h"
+#include "protocol/bus/interfaces.h"
 
 static const RodaMember served_members[] = {
     {RODA_MEMBER_METHOD, "Echo", "v", "v"},

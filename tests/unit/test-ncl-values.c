@@ -1,7 +1,7 @@
+#include "common/scheme.h"
 #include "daemon/ncl/grammar.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/ncl/variables.h"
-#include "protocol/scheme.h"
 
 /* Each value is parsed and then written back; NULL stands for a refusal. */
 typedef struct {

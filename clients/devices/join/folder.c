@@ -6,7 +6,7 @@
 #include <sys/file.h>
 #include <unistd.h>
 
-#include "protocol/scratch.h"
+#include "common/process/scratch.h"
 
 #define EMPTY_DOCUMENT                                                                             \
     "<ncl id=\"" DOCUMENT_ID "\" xmlns=\"http://www.ncl.org.br/NCL3.0/EDTVProfile\">"              \

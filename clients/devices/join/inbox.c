@@ -6,7 +6,7 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 #define MAX_FOLDER_BYTES ((guint64)2 << 30)
 

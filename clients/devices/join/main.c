@@ -9,9 +9,9 @@
 #include "clients/devices/join/inbox.h"
 #include "clients/devices/join/parent-clock.h"
 #include "clients/devices/wire.h"
-#include "protocol/confine/confinement.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "common/process/confinement.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
 
 enum {
     EXIT_USAGE = 2,

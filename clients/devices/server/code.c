@@ -2,7 +2,7 @@
 
 #include <qrencode.h>
 
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 
 #define VARIABLE "service.showJoinCode"
 

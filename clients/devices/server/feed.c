@@ -17,7 +17,7 @@
 #include <jpeglib.h>
 
 #include "clients/devices/server/session.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 
 enum {
     BAND_ROWS = 64,

@@ -11,7 +11,7 @@
 
 #include "clients/devices/config.h"
 #include "clients/devices/wire.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 /* libsoup gives a message the very address object that it got with the connection. */
 #define VISITOR_KEY "roda-visitor"

@@ -8,9 +8,9 @@
 #include "clients/devices/server/mixer.h"
 #include "clients/devices/server/session.h"
 #include "clients/devices/server/site.h"
-#include "protocol/confine/confinement.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "common/process/confinement.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
 
 enum {
     EXIT_USAGE = 2,

@@ -5,7 +5,7 @@
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 char *secret_new(void)
 {

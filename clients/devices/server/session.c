@@ -7,7 +7,7 @@
 #include "clients/devices/server/code.h"
 #include "clients/devices/server/feed.h"
 #include "clients/devices/server/secret.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
 #include "protocol/screen-size.h"
 

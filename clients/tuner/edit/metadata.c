@@ -5,7 +5,7 @@
 #include "clients/tuner/edit/command.h"
 #include "clients/tuner/quota.h"
 #include "clients/tuner/si/text.h"
-#include "protocol/scheme.h"
+#include "common/scheme.h"
 
 enum {
     MAX_FILES = 4096

@@ -4,7 +4,7 @@
 
 #include "clients/tuner/edit/metadata.h"
 #include "clients/tuner/quota.h"
-#include "protocol/scheme.h"
+#include "common/scheme.h"
 
 #define BROADCAST_SCHEME "x-sbtvd"
 

@@ -8,7 +8,7 @@
 #include <stdbool.h>
 #include <stdio.h>
 
-#include "protocol/confine/confinement.h"
+#include "common/process/confinement.h"
 
 enum {
     STREAM_FD = 3,

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/tuner/ts/packet.h"
-#include "protocol/confine/confinement.h"
+#include "common/process/confinement.h"
 
 typedef struct {
     /* `moment` is when it arrived, or in a file when it is due. */

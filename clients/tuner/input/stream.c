@@ -8,8 +8,8 @@
 
 #include "clients/tuner/input/pacer.h"
 #include "clients/tuner/input/waker.h"
-#include "protocol/child.h"
-#include "protocol/paths.h"
+#include "common/paths.h"
+#include "common/process/child.h"
 
 enum {
     CHUNK_SIZE = 1024 * PACKET_SIZE,

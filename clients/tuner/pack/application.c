@@ -6,10 +6,10 @@
 #include "clients/tuner/pack/fault.h"
 #include "clients/tuner/pack/folder.h"
 #include "clients/tuner/ts/crc.h"
+#include "common/report.h"
 #include "daemon/ncl/files.h"
 #include "daemon/ncl/loader.h"
 #include "daemon/ncl/root.h"
-#include "protocol/report.h"
 
 enum {
     LAST_UNSIGNED_ID = 0x3FFF,

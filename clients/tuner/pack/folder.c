@@ -8,8 +8,8 @@
 
 #include "clients/tuner/pack/fault.h"
 #include "clients/tuner/quota.h"
+#include "common/report.h"
 #include "daemon/ncl/files.h"
-#include "protocol/report.h"
 
 enum {
     MAX_FILE_SIZE = LIMIT_MODULE_SIZE - BIOP_FILE_OVERHEAD,

@@ -9,7 +9,8 @@
 #include "clients/tuner/pack/fault.h"
 #include "clients/tuner/pack/folder.h"
 #include "clients/tuner/pack/multiplex.h"
-#include "protocol/report.h"
+#include "common/report.h"
+#include "protocol/escape.h"
 
 enum {
     EXIT_USAGE = 2,

@@ -10,7 +10,7 @@
 #include "clients/tuner/pack/folder.h"
 #include "clients/tuner/pack/guide.h"
 #include "clients/tuner/pack/time-bases.h"
-#include "protocol/report.h"
+#include "common/report.h"
 
 #define COMMAND_PERIOD MILLISECONDS(100)
 #define COMMAND_LEAD MILLISECONDS(3000)

@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <unistd.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
+#include "protocol/escape.h"
 
 #define WIPE_LINE "\r\033[K"
 

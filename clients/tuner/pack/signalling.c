@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "clients/tuner/pack/fault.h"
-#include "protocol/report.h"
+#include "common/report.h"
 
 #define MAP_PERIOD MILLISECONDS(80) /* ABNT NBR 15603-2 allows 100 */
 #define AIT_PERIOD MILLISECONDS(200)

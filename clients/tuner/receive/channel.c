@@ -2,7 +2,7 @@
 
 #include <fcntl.h>
 
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 
 /* A message may have 1 MiB, and D-Bus takes up to twice the room of a GVariant. */
 enum {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "clients/tuner/notes.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     /* Takes the socket. */

@@ -3,7 +3,7 @@
 
 #include "clients/tuner/receive/tuner.h"
 #include "clients/tuner/si/multiplex.h"
-#include "protocol/report.h"
+#include "common/report.h"
 #include "protocol/time-value.h"
 
 enum {

@@ -2,7 +2,7 @@
 
 #include "clients/tuner/folder.h"
 #include "clients/tuner/quota.h"
-#include "protocol/scratch.h"
+#include "common/process/scratch.h"
 
 enum {
     DISK_BLOCK_SIZE = 4096

@@ -9,7 +9,7 @@
 #include "clients/tuner/receive/selection.h"
 #include "clients/tuner/receive/time-bases.h"
 #include "clients/tuner/si/service-records.h"
-#include "protocol/report.h"
+#include "common/report.h"
 
 /* Microseconds. */
 enum {

@@ -6,7 +6,7 @@
 #pragma once
 
 #include "clients/tuner/input/input.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct {
     const char *source;

@@ -4,7 +4,8 @@
 #include <string.h>
 
 #include "clients/tuner/si/service-records.h"
-#include "protocol/report.h"
+#include "common/report.h"
+#include "protocol/escape.h"
 
 enum {
     MAX_LINES = 100000

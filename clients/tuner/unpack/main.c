@@ -12,8 +12,8 @@
 #include "clients/tuner/edit/references.h"
 #include "clients/tuner/folder.h"
 #include "clients/tuner/unpack/listing.h"
-#include "protocol/confine/confinement.h"
-#include "protocol/report.h"
+#include "common/process/confinement.h"
+#include "common/report.h"
 
 enum {
     EXIT_USAGE = 2,

@@ -1,8 +1,8 @@
 #include "daemon/service/broadcast/applications.h"
 
+#include "common/report.h"
 #include "daemon/bases/load-job.h"
-#include "daemon/ncl/enclosure.h"
-#include "protocol/report.h"
+#include "daemon/ncl/received-folder.h"
 
 enum {
     MAX_APPLICATIONS = 64

@@ -4,14 +4,14 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "daemon/ncl/enclosure.h"
+#include "common/process/scratch.h"
+#include "common/report.h"
+#include "common/scheme.h"
+#include "daemon/config/configuration.h"
+#include "daemon/ncl/received-folder.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/service/broadcast/channel.h"
 #include "daemon/service/script-home.h"
-#include "daemon/supervisor/configuration.h"
-#include "protocol/report.h"
-#include "protocol/scheme.h"
-#include "protocol/scratch.h"
 
 enum {
     /* Tune is answered after this long with no service: from a silent source, or from any. */
@@ -47,8 +47,8 @@ static void estate_clear(Broadcast *broadcast, Estate *estate)
     if (estate->base && broadcast->spec.bases)
         bases_close_channel(broadcast->spec.bases, estate->base);
     if (estate->name) {
-        ncl_enclosure_close(scratch_path(estate->folder));
-        ncl_enclosure_close(estate->store);
+        ncl_received_folder_remove(scratch_path(estate->folder));
+        ncl_received_folder_remove(estate->store);
     }
     scratch_free(estate->folder);
     char *texts[] = {estate->source, estate->name, estate->service_name,
@@ -114,9 +114,9 @@ static void on_entered(void *data, const Multiplex *multiplex, EditOrigin *origi
     estate->base = bases_enter_channel(broadcast->spec.bases, id);
     estate->root = g_filename_to_uri(folder, NULL, NULL);
     estate->store = script_home_store(estate->name);
-    ncl_enclosure_open(folder, estate->name);
+    ncl_received_folder_add(folder, estate->name);
     /* What it saves may be opened again, and is then no more trusted than before. */
-    ncl_enclosure_open(estate->store, estate->name);
+    ncl_received_folder_add(estate->store, estate->name);
     origin->channel = estate->base;
     origin->root = estate->root;
     origin->store = estate->store;

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "daemon/ncl/enclosure.h"
+#include "daemon/ncl/received-folder.h"
 #include "protocol/time-value.h"
 
 enum {
@@ -242,7 +242,7 @@ static bool mount(Channel *channel, GVariant *arguments, GError **error)
     g_variant_get(arguments, "(&s&s)", &uri, &path);
     if (!channel_rights_cover(&channel->rights, path, error))
         return false;
-    bool has_room = ncl_enclosure_mount(channel->rights.folder, uri, path);
+    bool has_room = ncl_received_folder_mount(channel->rights.folder, uri, path);
     if (!has_room)
         g_set_error(error, RODA_ERROR, RODA_ERROR_UNAVAILABLE, "there are too many mounts");
     return has_room;

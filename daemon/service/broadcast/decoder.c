@@ -4,8 +4,8 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "common/report.h"
 #include "daemon/service/layer-keys.h"
-#include "protocol/report.h"
 
 enum {
     PREPARE_TIMEOUT_MS = 30000,

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
 #include "protocol/time-value.h"
 
 enum {

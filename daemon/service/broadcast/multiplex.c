@@ -3,7 +3,7 @@
 #include <string.h>
 
 #include "daemon/ncl/value.h"
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef enum {
     KIND_VIDEO,

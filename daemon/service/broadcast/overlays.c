@@ -2,10 +2,10 @@
 
 #include <string.h>
 
+#include "common/process/scratch.h"
 #include "daemon/ncl/loader.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/service/layer-keys.h"
-#include "protocol/scratch.h"
 #include "protocol/time-value.h"
 
 enum {

@@ -4,10 +4,10 @@
 #include <signal.h>
 #include <sys/stat.h>
 
+#include "common/paths.h"
+#include "common/report.h"
 #include "daemon/supervisor/peer.h"
-#include "protocol/interfaces.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
+#include "protocol/bus/interfaces.h"
 
 struct Tuner {
     char *source, *service, *folder;

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "protocol/bus.h"
+#include "protocol/bus/bus.h"
 
 typedef struct Tuner Tuner;
 

@@ -2,12 +2,12 @@
 #include <stdlib.h>
 #include <string.h>
 
-#include "daemon/ncl/enclosure.h"
+#include "daemon/ncl/received-folder.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/presentation/device-host.h"
 #include "daemon/service/devices/orders.h"
 #include "daemon/service/devices/private.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
 
 struct Following {
@@ -304,7 +304,7 @@ static void on_presented(void *following, const char *id, const GError *error)
 static void close_folder(Following *following)
 {
     if (following->enclosure)
-        ncl_enclosure_close(following->enclosure);
+        ncl_received_folder_remove(following->enclosure);
     g_free(following->enclosure);
     g_free(following->document);
     g_free(following->folder);
@@ -317,7 +317,7 @@ static void open_folder(Following *following, const char *document)
     following->folder =
         g_strndup(following->document, strrchr(following->document, '/') + 1 - following->document);
     following->enclosure = g_path_get_dirname(document);
-    ncl_enclosure_open(following->enclosure, "parent");
+    ncl_received_folder_add(following->enclosure, "parent");
 }
 
 static void handle_follow(void *data, RodaCall *call, GVariant *arguments)

@@ -7,7 +7,7 @@
 
 #include <math.h>
 
-#include "protocol/scheme.h"
+#include "common/scheme.h"
 #include "protocol/transition-names.h"
 
 enum {

@@ -5,7 +5,7 @@
 
 #include "daemon/service/devices/private.h"
 #include "daemon/service/devices/remote.h"
-#include "protocol/interfaces.h"
+#include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
 #include "protocol/screen-size.h"
 

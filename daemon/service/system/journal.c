@@ -11,6 +11,7 @@
 
 #include "daemon/service/system/log-limits.h"
 #include "daemon/service/system/log-relay.h"
+#include "protocol/escape.h"
 
 enum {
     MAX_FIELDS = 9,

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 /* If standard error is the journal, all reports go there as entries from now on. */
 void journal_open(void);

@@ -7,7 +7,7 @@
 
 #include <stdbool.h>
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 typedef struct {
     RodaAbout about;     /* its pid is no part of the identity: a restart earns nothing */

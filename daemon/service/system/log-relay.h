@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "protocol/report.h"
+#include "common/report.h"
 
 /* Takes the reading end of a child's standard error, and keeps it until every writer has gone. */
 void log_relay_add(int fd, GPid pid, const char *program);

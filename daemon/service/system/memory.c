@@ -5,11 +5,11 @@
 #include <glib/gstdio.h>
 #include <sys/file.h>
 
+#include "common/report.h"
 #include "daemon/bases/storage-disk.h"
 #include "daemon/ncl/files.h"
 #include "daemon/service/system/names.h"
-#include "protocol/bus.h"
-#include "protocol/report.h"
+#include "protocol/bus/bus.h"
 
 #define GROUP "Receiver"
 #define BASE_PREFIX "Base "

@@ -2,7 +2,7 @@
 
 #include <systemd/sd-daemon.h>
 
-#include "protocol/report.h"
+#include "protocol/escape.h"
 
 enum {
     MEALS_PER_PERIOD = 3,

@@ -1,9 +1,9 @@
 #include "daemon/service/system/residents.h"
 
-#include "daemon/supervisor/configuration.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
-#include "protocol/scheme.h"
+#include "common/paths.h"
+#include "common/report.h"
+#include "common/scheme.h"
+#include "daemon/config/configuration.h"
 
 #define GROUP "Application"
 #define EXTENSION ".application"

@@ -1,8 +1,8 @@
 #include "daemon/service/system/restore.h"
 
+#include "common/report.h"
 #include "daemon/service/system/names.h"
 #include "daemon/service/system/residents.h"
-#include "protocol/report.h"
 
 struct Restore {
     Bases *bases;

@@ -10,11 +10,11 @@
 #include <string.h>
 #include <sys/stat.h>
 
+#include "common/scheme.h"
+#include "daemon/config/configuration.h"
 #include "daemon/ncl/uri.h"
-#include "daemon/supervisor/configuration.h"
 #include "daemon/supervisor/sandbox/sandbox.h"
 #include "daemon/supervisor/sandbox/survey.h"
-#include "protocol/scheme.h"
 
 enum {
     /* Each waits in the formatter until the player has read its Prepare. */

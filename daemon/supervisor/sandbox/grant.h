@@ -4,8 +4,8 @@
  */
 #pragma once
 
+#include "common/process/child.h"
 #include "daemon/supervisor/registry.h"
-#include "protocol/child.h"
 
 typedef struct Need Need;
 typedef struct Grant Grant;

@@ -4,7 +4,7 @@
 #include <string.h>
 #include <sys/stat.h>
 
-#include "daemon/supervisor/configuration.h"
+#include "daemon/config/configuration.h"
 #include "daemon/supervisor/sandbox/fonts.h"
 #include "daemon/supervisor/sandbox/sms-gate.h"
 

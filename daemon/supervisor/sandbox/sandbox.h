@@ -1,8 +1,8 @@
 /* Turns a player's rights and a grant's files into the confinement and environment of a process. */
 #pragma once
 
+#include "common/process/child.h"
 #include "daemon/supervisor/registry.h"
-#include "protocol/child.h"
 
 typedef struct {
     const PlayerInfo *player;

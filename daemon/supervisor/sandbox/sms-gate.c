@@ -2,9 +2,10 @@
 
 #include <glib-unix.h>
 
-#include "protocol/child.h"
-#include "protocol/paths.h"
-#include "protocol/report.h"
+#include "common/paths.h"
+#include "common/process/child.h"
+#include "common/report.h"
+#include "protocol/bus/bus.h"
 
 struct SmsGate {
     char *name;

@@ -4,9 +4,9 @@
  */
 #include <stdlib.h>
 
-#include "protocol/confine/confinement.h"
-#include "protocol/interfaces.h"
-#include "protocol/report.h"
+#include "common/process/confinement.h"
+#include "common/report.h"
+#include "protocol/bus/interfaces.h"
 
 #define SMS_NAME "tv.roda.Sms1"
 #define SMS_PATH "/tv/roda/Sms1"

@@ -4,8 +4,8 @@
  */
 #include <libsoup/soup.h>
 
+#include "common/install-config.h"
 #include "players/nclua/plugins/link.h"
-#include "protocol/install-config.h"
 
 enum {
     CHUNK_BYTES = 64 << 10,

@@ -1,8 +1,8 @@
 /* What the files of the network plug-in share. */
 #pragma once
 
+#include "common/network-guard.h"
 #include "players/nclua/plugins/network.h"
-#include "protocol/network-guard.h"
 
 /* Counted: an operation under way holds a reference, and finds the link closed when it ends. */
 struct NetworkLink {

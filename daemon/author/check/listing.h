@@ -1,9 +1,0 @@
-/* The problems that a check found, for people and for programs. docs/authoring.md has both forms.
- */
-#pragma once
-
-#include "daemon/author/check/check.h"
-
-/* Empty if there are none. */
-GString *listing_as_text(const Check *check);
-GString *listing_as_json(const Check *check);

@@ -1,0 +1,3 @@
+subdir('author')
+subdir('check')
+subdir('test-player')

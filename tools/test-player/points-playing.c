@@ -1,0 +1,275 @@
+/*
+ * Starting, stopping, pausing and ending. To learn whether content with a length is playing, it is
+ * started just before its end: only if it plays does Ended come.
+ */
+#include <signal.h>
+#include <sys/pidfd.h>
+#include <unistd.h>
+
+#include "tools/test-player/points.h"
+
+#define MS G_TIME_SPAN_MILLISECOND
+
+#define LONGEST_TAIL (500 * MS)
+#define LONGEST_WATCH (2500 * MS)
+#define SLACK (150 * MS)      /* between two clocks, or to the nearest frame */
+#define REPORT_GAP (250 * MS) /* the longest between two positions */
+
+static gint64 tail_of(const Object *object)
+{
+    return MIN(object->duration / 4, LONGEST_TAIL);
+}
+
+static gint64 near_the_end(const Object *object)
+{
+    return object->duration - tail_of(object);
+}
+
+static bool reports_position(const Object *object)
+{
+    return object->trial->player->reports_position && object->duration > 0;
+}
+
+/* Fails if it plays after that message, watching for as long as `remaining` content would take. */
+static void expect_stillness(Object *object, const Message *from, gint64 remaining,
+                             const char *when)
+{
+    Trial *trial = object->trial;
+    if (reports_position(object))
+        remaining = MIN(remaining, LONGEST_TAIL);
+    trial_listen(trial, remaining ? MIN(remaining + SLACK, LONGEST_WATCH) : 0);
+    if (object_next(object, "Ended", NULL))
+        trial_fail(trial, "it sent Ended %s", when);
+    for (const Message *report = from; (report = object_next(object, "Position", report));)
+        if (position_of(report).advancing)
+            trial_fail(trial, "its position advanced %s", when);
+}
+
+/* A spawned player is held still from its reply on, so what it draws too late is not seen. */
+static void check_prepare(Trial *trial)
+{
+    trial_end_player(trial);
+    Object object = object_new(trial, object_main_sample(trial));
+    Message *reply = object_send_prepare(&object, NULL, NULL);
+    bool is_spawned = trial_await(trial, reply) && trial->player->command;
+    int process = is_spawned ? pidfd_open(peer_pid(trial->peer), 0) : -1;
+    pidfd_send_signal(process, SIGSTOP, NULL, 0);
+    object_finish_prepare(&object, reply);
+    pidfd_send_signal(process, SIGCONT, NULL, 0);
+    if (process >= 0)
+        close(process);
+    trial->object = g_memdup2(&object, sizeof object);
+}
+
+static void check_waiting(Trial *trial)
+{
+    Object *object = object_current(trial);
+    expect_stillness(object, NULL, object->duration, "before Start");
+    if (object_next(object, "Transition", NULL))
+        trial_fail(trial, "it sent a Transition before Start");
+}
+
+static void check_asleep(Trial *trial)
+{
+    static const char *const instructions[] = {"Stop", "Abort", "Pause", "Resume"};
+    Object *object = object_current(trial);
+    object_forget(object);
+    for (size_t i = 0; i < G_N_ELEMENTS(instructions); i++)
+        trial_expect_success(trial, object_send(object, instructions[i]));
+    expect_stillness(object, NULL, object->duration, "though it was never started");
+    if (object_next(object, "Transition", NULL))
+        trial_fail(trial, "it sent a Transition though it was never started");
+}
+
+static void check_start(Trial *trial)
+{
+    Object *object = object_current(trial);
+    object_start(object, 0);
+    object_expect_picture(object, "after Start");
+    object_send(object, "Stop");
+}
+
+static bool has_played_a_while(void *data)
+{
+    Object *object = data;
+    for (const Message *report = NULL; (report = object_next(object, "Position", report));)
+        if (position_of(report).position >= 3 * REPORT_GAP)
+            return true;
+    return object_next(object, "Ended", NULL);
+}
+
+/* A busy machine stretches some gaps, so it is enough that one of them is short. */
+static void judge_positions(Object *object, const Message *first)
+{
+    Position origin = position_of(first), last = origin;
+    gint64 least_gap = G_MAXINT64;
+    if (origin.position > 2 * SLACK)
+        trial_fail(object->trial, "its first position was %.3f s", origin.position / 1e6);
+    for (const Message *report = first; (report = object_next(object, "Position", report));) {
+        Position now = position_of(report);
+        if (now.position < last.position - SLACK)
+            trial_fail(object->trial, "its position went backwards");
+        if (now.position - origin.position > now.moment - origin.moment + 2 * SLACK)
+            trial_fail(object->trial, "its position runs faster than the clock");
+        if (now.position > last.position)
+            least_gap = MIN(least_gap, now.moment - last.moment);
+        last = now;
+    }
+    if (least_gap > REPORT_GAP + SLACK)
+        trial_fail(object->trial, "it does not report an advancing position every 250 ms");
+}
+
+static void check_position(Trial *trial)
+{
+    Object *object = object_current(trial);
+    if (!trial->player->reports_position)
+        trial_skip(trial, "the key file does not say ReportsPosition");
+    else if (object->duration < 4 * REPORT_GAP)
+        trial_skip(trial, "the content does not last a second");
+    object_start(object, 0);
+    const Message *first = object_await(object, "Position");
+    if (first && !trial_wait(trial, has_played_a_while, object))
+        trial_fail(trial, "its position does not advance");
+    if (first)
+        judge_positions(object, first);
+    object_send(object, "Stop");
+}
+
+/* The instruction is sent with the Start, so that next to nothing is played in between. */
+static const Message *start_and(Object *object, const char *instruction)
+{
+    if (!object->duration) {
+        object_start(object, 0);
+        object_act(object, instruction);
+        return NULL;
+    }
+    object_forget(object);
+    Message *start = object_send_start(object, near_the_end(object));
+    Message *reply = object_send(object, instruction);
+    trial_expect_success(object->trial, start);
+    trial_expect_success(object->trial, reply);
+    return reply;
+}
+
+static void expect_position_near_the_end(Object *object)
+{
+    const Message *report = reports_position(object) ? object_await(object, "Position") : NULL;
+    if (report && ABS(position_of(report).position - near_the_end(object)) > 2 * SLACK)
+        trial_fail(object->trial, "it played from %.3f s, not %.3f s",
+                   position_of(report).position / 1e6, near_the_end(object) / 1e6);
+}
+
+/* The tail was set going at that moment. Lateness is judged only where nothing else would tell. */
+static void expect_end_of_tail(Object *object, gint64 moment)
+{
+    const Message *end = object_await(object, "Ended");
+    gint64 played = end ? end->moment - moment : 0;
+    bool is_early = played < tail_of(object) / 2;
+    bool is_late = !reports_position(object) && played > object->duration - SLACK &&
+                   object->duration > G_TIME_SPAN_SECOND;
+    if (end && (is_early || is_late))
+        trial_fail(object->trial, "it took %.3f s to play the last %.3f s", played / 1e6,
+                   tail_of(object) / 1e6);
+}
+
+static void check_end(Trial *trial)
+{
+    Object *object = object_current(trial);
+    if (object->sample->kind == SAMPLE_SCRIPT && trial->player->keys == KEYS_ALWAYS) {
+        object_start(object, 0);
+        trial_call(trial, "Key", g_variant_new("(usb)", object->number, "0", TRUE));
+        object_expect_transition(object, "presentation  stops");
+        object_send(object, "Stop");
+        return;
+    }
+    if (!object->duration)
+        trial_skip(trial, "the content has no length");
+    object_start(object, near_the_end(object));
+    const Message *end = object_await(object, "Ended");
+    trial_listen(trial, SLACK);
+    if (end && object_next(object, "Ended", end))
+        trial_fail(trial, "it sent Ended twice");
+    if (object->sample->kind == SAMPLE_FILM)
+        object_expect_colour(object, BLUE, "after the end, as the last frame is");
+}
+
+static void check_offset(Trial *trial)
+{
+    Object *object = object_current(trial);
+    if (!object->duration)
+        trial_skip(trial, "the content has no length");
+    gint64 moment = g_get_monotonic_time();
+    object_start(object, near_the_end(object));
+    if (object->sample->kind == SAMPLE_FILM)
+        object_expect_colour(object, BLUE, "at the offset");
+    expect_position_near_the_end(object);
+    expect_end_of_tail(object, moment);
+}
+
+static void check_pause(Trial *trial)
+{
+    Object *object = object_current(trial);
+    expect_stillness(object, start_and(object, "Pause"), tail_of(object), "during a pause");
+    object_expect_picture(object, "during a pause");
+    object_send(object, "Stop");
+}
+
+static void check_resume(Trial *trial)
+{
+    Object *object = object_current(trial);
+    start_and(object, "Pause");
+    /* Long enough to use up the tail, were the pause counted as playing. */
+    trial_listen(trial, tail_of(object));
+    gint64 moment = g_get_monotonic_time();
+    object_act(object, "Resume");
+    if (object->duration) {
+        expect_position_near_the_end(object);
+        expect_end_of_tail(object, moment);
+    } else {
+        object_expect_picture(object, "after Resume");
+    }
+    object_send(object, "Stop");
+}
+
+static void check_ending(Trial *trial, const char *instruction)
+{
+    Object *object = object_current(trial);
+    g_autofree char *when = g_strconcat("after ", instruction, NULL);
+    expect_stillness(object, start_and(object, instruction), tail_of(object), when);
+    object_start(object, 0);
+    object_expect_picture(object, "when it is started again");
+    object_send(object, "Stop");
+}
+
+static void check_stop(Trial *trial)
+{
+    check_ending(trial, "Stop");
+}
+
+static void check_abort(Trial *trial)
+{
+    check_ending(trial, "Abort");
+}
+
+const Point playing_points[] = {
+    {"prepare",
+     {"8.1.1", "8.2.1", "8.3.1"},
+     "ping",
+     "loads, describes and draws the content",
+     check_prepare},
+    {"wait", {"8.1.1", "8.2.1", "8.3.1"}, "prepare", "plays nothing before Start", check_waiting},
+    {"asleep",
+     {"8.1.2-5", "8.2.2-5", "8.3.2-5"},
+     "wait",
+     "ignores the other instructions until then",
+     check_asleep},
+    {"start", {"8.1.1", "8.2.1", "8.3.1"}, "prepare", "presents the content", check_start},
+    {"position", {"Player1"}, "start", "reports its position as it plays", check_position},
+    {"end", {"8.1.10", "8.2.6", "8.3.6"}, "start", "reports the natural end", check_end},
+    {"offset", {"8.1.1"}, "end", "starts from an offset", check_offset},
+    {"stop", {"8.1.2", "8.2.2", "8.3.2"}, "start", "stops, and can start again", check_stop},
+    {"abort", {"8.1.3", "8.2.3", "8.3.3"}, "start", "aborts, and can start again", check_abort},
+    {"pause", {"8.1.4", "8.2.4", "8.3.4"}, "start", "holds the content where it is", check_pause},
+    {"resume", {"8.1.5", "8.2.5", "8.3.5"}, "pause", "goes on from there", check_resume},
+    {0},
+};

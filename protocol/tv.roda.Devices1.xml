@@ -123,7 +123,7 @@
         remove-area (s)     by its id
         properties (a{sv})  as Player1.SetProperties
         settings (a{ss})    as Player1.SetSettings
-        place (...)         where and how it is shown; daemon/service/devices/orders.c has the fields
+        place (...)         where and how it is shown; daemon/devices/commands.c has the fields
         start (uxx)         a new run of the whole object: the run, and its position at a moment
         hold (bxx)          pause or resume it, with its position at a moment
         end (b)             stop it, or with true abort it

@@ -4,11 +4,11 @@
  */
 #include <glib-unix.h>
 
+#include "daemon/bus/formatter.h"
 #include "daemon/config/configuration.h"
-#include "daemon/service/formatter.h"
-#include "daemon/service/system/journal.h"
-#include "daemon/service/system/keeper.h"
-#include "daemon/service/system/notifier.h"
+#include "daemon/service/journal/journal.h"
+#include "daemon/service/notifier.h"
+#include "daemon/service/state/tracker.h"
 #include "daemon/supervisor/peer.h"
 #include "daemon/supervisor/pool.h"
 #include "protocol/screen-size.h"

@@ -3,7 +3,7 @@
 #include <unistd.h>
 
 #include "common/report.h"
-#include "daemon/supervisor/conduct.h"
+#include "daemon/supervisor/contract.h"
 #include "protocol/bus/interfaces.h"
 
 enum {

@@ -9,7 +9,7 @@
 #include <stdio.h>
 
 #include "common/process/scratch.h"
-#include "daemon/service/receiver.h"
+#include "daemon/receiver/receiver.h"
 #include "daemon/supervisor/pool.h"
 #include "protocol/bus/interfaces.h"
 #include "tests/fuzz/harness.h"

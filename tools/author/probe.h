@@ -2,7 +2,7 @@
 #pragma once
 
 #include "daemon/ncl/loader.h"
-#include "daemon/supervisor/registry.h"
+#include "daemon/supervisor/key-files/registry.h"
 
 typedef struct Prober Prober;
 

@@ -1,6 +1,6 @@
 #include "tools/test-player/object.h"
 
-#include "daemon/supervisor/conduct.h"
+#include "daemon/supervisor/contract.h"
 #include "protocol/time-value.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* The content that a player is tried with: ours, whose look is known, or the user's. */
 #pragma once
 
-#include "daemon/supervisor/registry.h"
+#include "daemon/supervisor/key-files/registry.h"
 
 typedef enum {
     SAMPLE_UNKNOWN, /* the user's */

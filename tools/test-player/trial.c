@@ -2,7 +2,7 @@
 
 #include <unistd.h>
 
-#include "daemon/supervisor/conduct.h"
+#include "daemon/supervisor/contract.h"
 #include "protocol/bus/interfaces.h"
 #include "tools/test-player/wait.h"
 

@@ -13,8 +13,8 @@
 #include "common/scheme.h"
 #include "daemon/config/configuration.h"
 #include "daemon/ncl/uri.h"
+#include "daemon/supervisor/sandbox/content-scan.h"
 #include "daemon/supervisor/sandbox/sandbox.h"
-#include "daemon/supervisor/sandbox/survey.h"
 
 enum {
     /* Each waits in the formatter until the player has read its Prepare. */

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "common/process/child.h"
-#include "daemon/supervisor/registry.h"
+#include "daemon/supervisor/key-files/registry.h"
 
 typedef struct Need Need;
 typedef struct Grant Grant;

@@ -6,7 +6,7 @@
 
 #include "daemon/config/configuration.h"
 #include "daemon/supervisor/sandbox/fonts.h"
-#include "daemon/supervisor/sandbox/sms-gate.h"
+#include "daemon/supervisor/sandbox/sms-socket.h"
 
 #define SOUND_FILES "/etc/pulse:/etc/pipewire:/etc/alsa:/etc/asound.conf:/etc/group:/etc/machine-id"
 #define SYSTEM_PULSE_SOCKET "/run/pulse/native"

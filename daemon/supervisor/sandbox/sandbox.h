@@ -2,7 +2,7 @@
 #pragma once
 
 #include "common/process/child.h"
-#include "daemon/supervisor/registry.h"
+#include "daemon/supervisor/key-files/registry.h"
 
 typedef struct {
     const PlayerInfo *player;

@@ -1,8 +1,0 @@
-/* What a player cannot truthfully say, though the types are right (tv.roda.Player1). */
-#pragma once
-
-#include "daemon/supervisor/registry.h"
-
-/* Both return NULL if all is well, or else words that finish "it ...". */
-const char *conduct_judge_signal(const PlayerInfo *player, const char *name, GVariant *arguments);
-const char *conduct_judge_facts(GVariant *reply);

@@ -24,16 +24,15 @@ typedef struct {
     Scratch *folder;
     char *source;
     /* These are NULL until its service has been found. */
-    char *name, *service_name;
-    char *base, *root, *store;
-} Estate;
+    char *name, *base, *root, *store;
+} ChannelResources;
 
 struct Broadcast {
     BroadcastSpec spec;
     Programme *programme;
-    Information *information;
+    ServiceInformation *information;
     Channel *channel;
-    Estate current, previous;
+    ChannelResources current, previous;
     char *asked_source, *asked_service;
     bool is_tuning; /* the outcome is not known yet */
     RodaCall *tune;
@@ -42,20 +41,20 @@ struct Broadcast {
     guint idle;
 };
 
-static void estate_clear(Broadcast *broadcast, Estate *estate)
+static void resources_clear(Broadcast *broadcast, ChannelResources *resources)
 {
-    if (estate->base && broadcast->spec.bases)
-        bases_close_channel(broadcast->spec.bases, estate->base);
-    if (estate->name) {
-        ncl_received_folder_remove(scratch_path(estate->folder));
-        ncl_received_folder_remove(estate->store);
+    if (resources->base && broadcast->spec.bases)
+        bases_close_channel(broadcast->spec.bases, resources->base);
+    if (resources->name) {
+        ncl_received_folder_remove(scratch_path(resources->folder));
+        ncl_received_folder_remove(resources->store);
     }
-    scratch_free(estate->folder);
-    char *texts[] = {estate->source, estate->name, estate->service_name,
-                     estate->base,   estate->root, estate->store};
+    scratch_free(resources->folder);
+    char *texts[] = {resources->source, resources->name, resources->base, resources->root,
+                     resources->store};
     for (size_t i = 0; i < G_N_ELEMENTS(texts); i++)
         g_free(texts[i]);
-    *estate = (Estate){0};
+    *resources = (ChannelResources){0};
 }
 
 static void restore_group(const Broadcast *broadcast, NclVariableGroup group)
@@ -100,26 +99,27 @@ static void set_si_variables(void *data)
 static void on_entered(void *data, const Multiplex *multiplex, EditOrigin *origin)
 {
     Broadcast *broadcast = data;
-    Estate *estate = &broadcast->current, *previous = &broadcast->previous;
-    const char *folder = scratch_path(estate->folder);
+    ChannelResources *resources = &broadcast->current, *previous = &broadcast->previous;
+    const char *folder = scratch_path(resources->folder);
     g_autofree char *id = g_strdup_printf("%u", multiplex->id);
-    estate->name = g_strdup_printf("%s %s", id, estate->source);
-    estate->service_name = g_strdup_printf("%u.%s", multiplex->tuned->id, estate->name);
-    if (g_strcmp0(previous->source, estate->source) == 0 &&
-        !g_str_equal(previous->name, estate->name))
+    resources->name = g_strdup_printf("%s %s", id, resources->source);
+    g_autofree char *service = g_strdup_printf("%u.%s", multiplex->tuned->id, resources->name);
+    service_information_set_names(broadcast->information, resources->name, service);
+    if (g_strcmp0(previous->source, resources->source) == 0 &&
+        !g_str_equal(previous->name, resources->name))
         restore_channel_groups(broadcast);
     if (g_strcmp0(previous->base, id) == 0)
-        estate_clear(broadcast, previous);
+        resources_clear(broadcast, previous);
 
-    estate->base = bases_enter_channel(broadcast->spec.bases, id);
-    estate->root = g_filename_to_uri(folder, NULL, NULL);
-    estate->store = script_home_store(estate->name);
-    ncl_received_folder_add(folder, estate->name);
+    resources->base = bases_enter_channel(broadcast->spec.bases, id);
+    resources->root = g_filename_to_uri(folder, NULL, NULL);
+    resources->store = script_home_store(resources->name);
+    ncl_received_folder_add(folder, resources->name);
     /* What it saves may be opened again, and is then no more trusted than before. */
-    ncl_received_folder_add(estate->store, estate->name);
-    origin->channel = estate->base;
-    origin->root = estate->root;
-    origin->store = estate->store;
+    ncl_received_folder_add(resources->store, resources->name);
+    origin->channel = resources->base;
+    origin->root = resources->root;
+    origin->store = resources->store;
 }
 
 static void answer(RodaCall *call, GVariant *results, const GError *error)
@@ -151,15 +151,16 @@ static void leave(Broadcast *broadcast)
     answer_tune(broadcast, "another channel has been tuned");
     g_clear_pointer(&broadcast->channel, channel_free);
     if (!broadcast->current.base) {
-        estate_clear(broadcast, &broadcast->current);
+        resources_clear(broadcast, &broadcast->current);
         return;
     }
     bases_leave_channel(broadcast->spec.bases, broadcast->current.base);
     restore_group(broadcast, NCL_GROUP_SI);
     restore_group(broadcast, NCL_GROUP_SERVICE);
-    estate_clear(broadcast, &broadcast->previous);
+    resources_clear(broadcast, &broadcast->previous);
     broadcast->previous = broadcast->current;
-    broadcast->current = (Estate){0};
+    broadcast->current = (ChannelResources){0};
+    service_information_set_names(broadcast->information, NULL, NULL);
 }
 
 static void on_silence(void *data)
@@ -262,18 +263,18 @@ static bool open_channel(Broadcast *broadcast, const TunerSpec *tuner, const Ncl
                          GError **error)
 {
     static const ChannelEvents events = {on_entered, set_si_variables, look_again_soon};
-    Estate *estate = &broadcast->current;
-    if (!(estate->folder = scratch_new(error)))
+    ChannelResources *resources = &broadcast->current;
+    if (!(resources->folder = scratch_new(error)))
         return false;
     ChannelSpec spec = {*tuner,
-                        scratch_path(estate->folder),
+                        scratch_path(resources->folder),
                         *options,
                         broadcast->spec.bases,
                         broadcast->programme,
                         broadcast->information,
                         &events,
                         broadcast};
-    spec.tuner.source = estate->source;
+    spec.tuner.source = resources->source;
     broadcast->channel = channel_new(&spec, error);
     return broadcast->channel;
 }
@@ -340,9 +341,9 @@ Broadcast *broadcast_new(const BroadcastSpec *spec)
     Broadcast *broadcast = g_new0(Broadcast, 1);
     broadcast->spec = *spec;
     broadcast->programme =
-        programme_new(&(ProgrammeSpec){spec->stage, spec->registry, spec->width, spec->height,
+        programme_new(&(ProgrammeSpec){spec->display, spec->registry, spec->width, spec->height,
                                        on_feed, on_programme_changed, broadcast});
-    broadcast->information = information_new();
+    broadcast->information = service_information_new();
     broadcast->announced = g_variant_ref_sink(broadcast_describe(broadcast));
     settings_keep_as_initial(spec->settings);
     return broadcast;
@@ -358,10 +359,10 @@ void broadcast_stop(Broadcast *broadcast)
 void broadcast_free(Broadcast *broadcast)
 {
     g_clear_handle_id(&broadcast->idle, g_source_remove);
-    estate_clear(broadcast, &broadcast->current);
-    estate_clear(broadcast, &broadcast->previous);
+    resources_clear(broadcast, &broadcast->current);
+    resources_clear(broadcast, &broadcast->previous);
     programme_free(broadcast->programme);
-    information_free(broadcast->information);
+    service_information_free(broadcast->information);
     g_variant_unref(broadcast->announced);
     g_free(broadcast->asked_source);
     g_free(broadcast->asked_service);
@@ -381,22 +382,12 @@ bool broadcast_is_undrawn(const Broadcast *broadcast)
     return broadcast->channel && channel_is_undrawn(broadcast->channel);
 }
 
-const char *broadcast_channel_name(const Broadcast *broadcast)
-{
-    return broadcast->current.name;
-}
-
-const char *broadcast_service_name(const Broadcast *broadcast)
-{
-    return broadcast->current.service_name;
-}
-
 Programme *broadcast_programme(const Broadcast *broadcast)
 {
     return broadcast->programme;
 }
 
-Information *broadcast_information(const Broadcast *broadcast)
+ServiceInformation *broadcast_information(const Broadcast *broadcast)
 {
     return broadcast->information;
 }

@@ -11,7 +11,7 @@
 typedef struct Broadcast Broadcast;
 
 typedef struct {
-    Stage *stage;
+    Display *display;
     const Registry *registry;
     Settings *settings;
     Bases *bases;
@@ -47,9 +47,5 @@ void broadcast_note_change(Broadcast *broadcast);
 
 bool broadcast_is_undrawn(const Broadcast *broadcast);
 
-/* What scopes a script's persistent data. Both are NULL while no service is tuned. */
-const char *broadcast_channel_name(const Broadcast *broadcast);
-const char *broadcast_service_name(const Broadcast *broadcast);
-
 Programme *broadcast_programme(const Broadcast *broadcast);
-Information *broadcast_information(const Broadcast *broadcast);
+ServiceInformation *broadcast_information(const Broadcast *broadcast);

@@ -43,7 +43,7 @@ struct Channel {
     char *source;
     Tuner *tuner;
     ChannelRights rights;
-    Director *director;
+    EditQueue *edits;
     Multiplex *multiplex;
     Signal signal;
     char *failure;
@@ -100,7 +100,7 @@ static void enter_phase(Channel *channel, Phase phase)
             channel->patience = g_timeout_add_once(NPT_PATIENCE_MS, on_no_npt, channel);
         else
             time_bases_assume(time_bases_of(channel));
-        director_begin(channel->director);
+        edit_queue_begin(channel->edits);
     } else if (phase == PHASE_DRAINING) {
         time_bases_assume(time_bases_of(channel));
     }
@@ -253,18 +253,18 @@ static bool set_information(Channel *channel, GVariant *arguments, GError **erro
     const char *topic;
     g_autoptr(GVariant) records = NULL;
     g_variant_get(arguments, "(&s@aa{sv})", &topic, &records);
-    information_set(channel->spec.information, topic, records);
+    service_information_set(channel->spec.information, topic, records);
     return true;
 }
 
 static void set_applications(Channel *channel, RodaCall *call, GVariant *arguments)
 {
-    director_set_applications(channel->director, call, arguments);
+    edit_queue_set_applications(channel->edits, call, arguments);
 }
 
 static void edit(Channel *channel, RodaCall *call, GVariant *arguments)
 {
-    director_edit(channel->director, call, arguments);
+    edit_queue_add(channel->edits, call, arguments);
 }
 
 /* Each either takes effect at once, or answers the call by itself. */
@@ -307,7 +307,7 @@ static void on_called(void *data, RodaCall *call, GVariant *arguments)
 static void on_tuner_restarted(void *data)
 {
     Channel *channel = data;
-    director_expect_repeats(channel->director);
+    edit_queue_expect_repeats(channel->edits);
     programme_offer_feeds(channel->spec.programme);
     note_change(channel);
 }
@@ -328,10 +328,9 @@ Channel *channel_new(const ChannelSpec *spec, GError **error)
     channel->spec = *spec;
     channel->source = g_strdup(spec->tuner.source);
     channel->rights = (ChannelRights){spec->bases, {.options = spec->options}, spec->folder};
-    channel->director =
-        director_new(&channel->rights, time_bases_of(channel), note_change, channel);
+    channel->edits = edit_queue_new(&channel->rights, time_bases_of(channel), note_change, channel);
     channel->tuner = tuner_new(&spec->tuner, spec->folder, &events, channel, error);
-    information_reset(spec->information, true);
+    service_information_reset(spec->information, true);
     if (!channel->tuner)
         g_clear_pointer(&channel, channel_free);
     return channel;
@@ -345,10 +344,10 @@ void channel_free(Channel *channel)
     if (channel->first_services)
         roda_call_fail(channel->first_services, RODA_ERROR_UNAVAILABLE,
                        "the channel has been left");
-    director_free(channel->director);
+    edit_queue_free(channel->edits);
     tuner_free(channel->tuner);
     programme_set_multiplex(channel->spec.programme, NULL);
-    information_reset(channel->spec.information, false);
+    service_information_reset(channel->spec.information, false);
     multiplex_free(channel->multiplex);
     g_free(channel->failure);
     g_free(channel->source);
@@ -392,7 +391,7 @@ bool channel_is_abandoned(const Channel *channel)
 
 bool channel_is_undrawn(const Channel *channel)
 {
-    return channel->multiplex && !director_is_idle(channel->director);
+    return channel->multiplex && !edit_queue_is_idle(channel->edits);
 }
 
 static GVariant *describe_services(const Multiplex *multiplex)
@@ -409,7 +408,7 @@ static GVariant *describe_services(const Multiplex *multiplex)
 
 static Signal public_signal(const Channel *channel)
 {
-    bool is_over = channel->phase == PHASE_OVER && director_is_idle(channel->director);
+    bool is_over = channel->phase == PHASE_OVER && edit_queue_is_idle(channel->edits);
     if (channel->signal == SIGNAL_ENDED && !is_over)
         return SIGNAL_RECEIVING;
     return MAX(channel->signal, SIGNAL_WAITING);
@@ -437,11 +436,11 @@ void channel_describe(const Channel *channel, GVariantDict *keys)
     g_variant_dict_insert(keys, "base", "s", channel->rights.origin.channel);
     g_variant_dict_insert(keys, "service", "u", multiplex->tuned->id);
     g_variant_dict_insert_value(keys, "services", describe_services(multiplex));
-    g_variant_dict_insert(keys, "edited", "b", director_has_had_commands(channel->director));
+    g_variant_dict_insert(keys, "edited", "b", edit_queue_has_had_commands(channel->edits));
     g_variant_dict_insert(keys, "received", "t", channel->received);
     g_variant_dict_insert(keys, "total", "t", channel->total);
     g_variant_dict_insert_value(keys, "applications",
-                                applications_describe(director_applications(channel->director)));
+                                applications_describe(edit_queue_applications(channel->edits)));
     if (multiplex->number)
         g_variant_dict_insert(keys, "number", "u", multiplex->number);
     if (multiplex->name)

@@ -26,7 +26,7 @@ typedef struct {
     NclOptions options;
     Bases *bases;
     Programme *programme;
-    Information *information;
+    ServiceInformation *information;
     const ChannelEvents *events;
     void *data;
 } ChannelSpec;

@@ -76,7 +76,7 @@ static void update_layer(Decoder *decoder)
     state.surface_height = state.look.height = decoder->spec.height;
     state.visible = decoder->fills_screen;
     state.z = MAIN_VIDEO_Z;
-    stage_update_layer(decoder->layer, &state, decoder->surface, 0);
+    display_update_layer(decoder->layer, &state, decoder->surface, 0);
 }
 
 static void close_end(Decoder *decoder, int end)
@@ -112,7 +112,7 @@ static void give_up(Decoder *decoder, const char *cause)
     close_player(decoder);
     if (decoder->surface)
         surface_set_absent(decoder->surface);
-    stage_commit(decoder->spec.stage);
+    display_commit(decoder->spec.display);
     set_state(decoder, DECODER_OVER);
 }
 
@@ -124,7 +124,7 @@ static void on_restart_due(void *data)
     g_autoptr(GError) error = NULL;
     decoder->restart_timer = 0;
     if (open_player(decoder, &error))
-        stage_commit(decoder->spec.stage);
+        display_commit(decoder->spec.display);
     else
         give_up(decoder, error->message);
 }
@@ -182,7 +182,7 @@ static void on_prepared(void *data, GVariant *results, const GError *error)
     Decoder *decoder = data;
     bool is_silent = g_error_matches(error, RODA_ERROR, RODA_ERROR_NO_REPLY);
     if (is_silent && player_object_is_connected(decoder->object))
-        restart(decoder, BLAME_MISCONDUCT, "its player took too long to prepare it");
+        restart(decoder, BLAME_BREACH, "its player took too long to prepare it");
     else if (error && !is_silent)
         give_up(decoder, error->message);
     if (error)
@@ -191,7 +191,7 @@ static void on_prepared(void *data, GVariant *results, const GError *error)
     close_end(decoder, PLAYERS_END);
     if (decoder->surface && !player_read_facts(results, &(ContentFacts){0})) {
         surface_set_absent(decoder->surface);
-        stage_commit(decoder->spec.stage);
+        display_commit(decoder->spec.display);
     }
     roda_proxy_call(player_object_proxy(decoder->object), "Start",
                     g_variant_new("(usx)", player_object_number(decoder->object), "", (gint64)0), 0,
@@ -205,8 +205,8 @@ static void claim_surface(Decoder *decoder)
     if (decoder->surface) {
         surface_move(decoder->surface, client);
     } else if (decoder->tracks.video.codec) {
-        decoder->surface = surface_new(decoder->spec.stage, client);
-        decoder->layer = stage_add_layer(decoder->spec.stage);
+        decoder->surface = surface_new(decoder->spec.display, client);
+        decoder->layer = display_add_layer(decoder->spec.display);
         update_layer(decoder);
     }
 }
@@ -256,7 +256,7 @@ void decoder_free(Decoder *decoder)
         return;
     g_clear_handle_id(&decoder->restart_timer, g_source_remove);
     close_player(decoder);
-    g_clear_pointer(&decoder->layer, stage_remove_layer);
+    g_clear_pointer(&decoder->layer, display_remove_layer);
     surface_unref(decoder->surface);
     g_free(decoder->uri);
     g_free(decoder);

@@ -36,7 +36,7 @@ typedef struct {
 } DecoderEvents;
 
 typedef struct {
-    Stage *stage;
+    Display *display;
     const Registry *registry;
     PlayerPool *pool;
     int width, height;
@@ -44,7 +44,7 @@ typedef struct {
     void *data;
 } DecoderSpec;
 
-/* It is hidden and silent at first. Nothing here commits the stage. */
+/* It is hidden and silent at first. Nothing here commits the display. */
 Decoder *decoder_new(const DecoderSpec *spec, const Tracks *tracks);
 void decoder_free(Decoder *decoder);
 

@@ -6,23 +6,23 @@
 #include "protocol/time-value.h"
 
 enum {
-    MAX_ORDERS = 1000,
-    MAX_ORDER_BYTES = 16 << 20, /* of them all */
-    REMEMBERED_ORDERS = 256,
+    MAX_EDITS = 1000,
+    MAX_EDIT_BYTES = 16 << 20, /* of them all */
+    REMEMBERED_EDITS = 256,
     MAX_EARLY_STARTS = 16,
     EARLY_START_LIFETIME = 60 * G_USEC_PER_SEC,
 };
 
 /* One editing command. */
 typedef struct {
-    Director *owner; /* NULL once that has gone, with this still under way */
-    GStrv words;     /* its name, then its arguments */
+    EditQueue *owner; /* NULL once that has gone, with this still under way */
+    GStrv words;      /* its name, then its arguments */
     size_t size;
     NptCue *cue;
     gint64 expiry; /* of an early start */
-} Order;
+} QueuedEdit;
 
-struct Director {
+struct EditQueue {
     const ChannelRights *rights;
     TimeBases *time_bases;
     Applications *applications;
@@ -33,7 +33,7 @@ struct Director {
     GQueue timed, due;
     GQueue parked; /* they name a document that may be the one that is still arriving */
     GQueue early;  /* starts that were refused, since the viewer had missed their addDocument */
-    Order *under_way;
+    QueuedEdit *under_way;
     guint count;
     size_t size;
     bool has_had_commands;
@@ -44,16 +44,16 @@ struct Director {
     void *data;
 };
 
-static void order_free(void *data)
+static void edit_free(void *data)
 {
-    Order *order = data;
-    if (order->owner) {
-        order->owner->count--;
-        order->owner->size -= order->size;
+    QueuedEdit *edit = data;
+    if (edit->owner) {
+        edit->owner->count--;
+        edit->owner->size -= edit->size;
     }
-    npt_cue_free(order->cue);
-    g_strfreev(order->words);
-    g_free(order);
+    npt_cue_free(edit->cue);
+    g_strfreev(edit->words);
+    g_free(edit);
 }
 
 static gboolean on_idle(void *data);
@@ -61,212 +61,211 @@ static gboolean on_idle(void *data);
 /* A step ends inside a presentation's callback, where the next must not run. */
 static void go_on_soon(void *data)
 {
-    Director *director = data;
-    if (!director->idle)
-        director->idle = g_idle_add_full(G_PRIORITY_HIGH, on_idle, director, NULL);
+    EditQueue *queue = data;
+    if (!queue->idle)
+        queue->idle = g_idle_add_full(G_PRIORITY_HIGH, on_idle, queue, NULL);
 }
 
-static bool is_command(const Order *order, const char *name)
+static bool is_command(const QueuedEdit *edit, const char *name)
 {
-    return g_str_equal(order->words[0], name);
+    return g_str_equal(edit->words[0], name);
 }
 
 /* NULL unless it starts or ends one. */
-static const char *document_of(const Order *order)
+static const char *document_of(const QueuedEdit *edit)
 {
-    bool names_one = is_command(order, "startDocument") || is_command(order, "stopDocument") ||
-                     is_command(order, "removeDocument");
-    return names_one && order->words[1] ? order->words[2] : NULL;
+    bool names_one = is_command(edit, "startDocument") || is_command(edit, "stopDocument") ||
+                     is_command(edit, "removeDocument");
+    return names_one && edit->words[1] ? edit->words[2] : NULL;
 }
 
-static void forget_early_start(Director *director, const char *document)
+static void forget_early_start(EditQueue *queue, const char *document)
 {
-    for (GList *each = director->early.head; each; each = each->next) {
+    for (GList *each = queue->early.head; each; each = each->next) {
         if (g_strcmp0(document_of(each->data), document) == 0) {
-            order_free(each->data);
-            g_queue_delete_link(&director->early, each);
+            edit_free(each->data);
+            g_queue_delete_link(&queue->early, each);
             return;
         }
     }
 }
 
 /* A tuner takes its next copy for a repeat, so it is kept until a document is added. */
-static void keep_early_start(Director *director, Order *order)
+static void keep_early_start(EditQueue *queue, QueuedEdit *edit)
 {
-    if (!order->expiry)
-        order->expiry = g_get_monotonic_time() + EARLY_START_LIFETIME;
-    g_queue_push_tail(&director->early, order);
-    if (director->early.length > MAX_EARLY_STARTS)
-        order_free(g_queue_pop_head(&director->early));
+    if (!edit->expiry)
+        edit->expiry = g_get_monotonic_time() + EARLY_START_LIFETIME;
+    g_queue_push_tail(&queue->early, edit);
+    if (queue->early.length > MAX_EARLY_STARTS)
+        edit_free(g_queue_pop_head(&queue->early));
 }
 
-static void follow_early_starts(Director *director, const Order *done)
+static void follow_early_starts(EditQueue *queue, const QueuedEdit *done)
 {
     if (is_command(done, "closeBase") || is_command(done, "deactivateBase"))
-        g_queue_clear_full(&director->early, order_free);
-    while (is_command(done, "addDocument") && director->early.length) {
-        Order *start = g_queue_pop_tail(&director->early);
+        g_queue_clear_full(&queue->early, edit_free);
+    while (is_command(done, "addDocument") && queue->early.length) {
+        QueuedEdit *start = g_queue_pop_tail(&queue->early);
         if (g_get_monotonic_time() < start->expiry)
-            g_queue_push_head(&director->due, start);
+            g_queue_push_head(&queue->due, start);
         else
-            order_free(start);
+            edit_free(start);
     }
 }
 
 static void on_done(void *data, const GError *error)
 {
-    Order *order = data;
-    Director *director = order->owner;
-    if (!director) {
-        order_free(order);
+    QueuedEdit *edit = data;
+    EditQueue *queue = edit->owner;
+    if (!queue) {
+        edit_free(edit);
         return;
     }
-    director->under_way = NULL;
-    go_on_soon(director);
+    queue->under_way = NULL;
+    go_on_soon(queue);
     if (g_error_matches(error, RODA_ERROR, RODA_ERROR_NOT_FOUND) &&
-        applications_are_arriving(director->applications)) {
-        g_queue_push_tail(&director->parked, order);
+        applications_are_arriving(queue->applications)) {
+        g_queue_push_tail(&queue->parked, edit);
         return;
     }
     if (error)
-        roda_print_warning("the broadcast's %s is refused: %s", order->words[0], error->message);
-    forget_early_start(director, document_of(order));
+        roda_print_warning("the broadcast's %s is refused: %s", edit->words[0], error->message);
+    forget_early_start(queue, document_of(edit));
     if (!error)
-        follow_early_starts(director, order);
+        follow_early_starts(queue, edit);
     if (g_error_matches(error, RODA_ERROR, RODA_ERROR_NOT_FOUND) &&
-        is_command(order, "startDocument") && document_of(order))
-        keep_early_start(director, order);
+        is_command(edit, "startDocument") && document_of(edit))
+        keep_early_start(queue, edit);
     else
-        order_free(order);
+        edit_free(edit);
 }
 
-static void settle(Director *director)
+static void settle(EditQueue *queue)
 {
-    director->is_settled = true;
-    for (RodaCall *call; (call = g_queue_pop_head(&director->calls));)
+    queue->is_settled = true;
+    for (RodaCall *call; (call = g_queue_pop_head(&queue->calls));)
         roda_call_return(call, NULL);
-    for (Order *order; (order = g_queue_pop_tail(&director->parked));)
-        g_queue_push_head(&director->due, order);
+    for (QueuedEdit *edit; (edit = g_queue_pop_tail(&queue->parked));)
+        g_queue_push_head(&queue->due, edit);
 }
 
-static void go_on(Director *director)
+static void go_on(EditQueue *queue)
 {
-    if (director->has_begun && !director->is_settled && applications_step(director->applications))
-        settle(director);
-    while (director->has_begun && director->is_settled && !director->under_way &&
-           director->due.length) {
-        Order *order = director->under_way = g_queue_pop_head(&director->due);
-        bases_edit(director->rights->bases, &director->rights->origin, order->words[0],
-                   (const char *const *)order->words + 1, on_done, order);
+    if (queue->has_begun && !queue->is_settled && applications_step(queue->applications))
+        settle(queue);
+    while (queue->has_begun && queue->is_settled && !queue->under_way && queue->due.length) {
+        QueuedEdit *edit = queue->under_way = g_queue_pop_head(&queue->due);
+        bases_edit(queue->rights->bases, &queue->rights->origin, edit->words[0],
+                   (const char *const *)edit->words + 1, on_done, edit);
     }
-    director->progressed(director->data);
+    queue->progressed(queue->data);
 }
 
 static gboolean on_idle(void *data)
 {
-    ((Director *)data)->idle = 0;
+    ((EditQueue *)data)->idle = 0;
     go_on(data);
     return G_SOURCE_REMOVE;
 }
 
-Director *director_new(const ChannelRights *rights, TimeBases *time_bases,
-                       void (*progressed)(void *data), void *data)
+EditQueue *edit_queue_new(const ChannelRights *rights, TimeBases *time_bases,
+                          void (*progressed)(void *data), void *data)
 {
-    Director *director = g_new(Director, 1);
-    *director = (Director){rights,
-                           time_bases,
-                           applications_new(rights, go_on_soon, director),
-                           .is_settled = true,
-                           .progressed = progressed,
-                           .data = data};
-    return director;
+    EditQueue *queue = g_new(EditQueue, 1);
+    *queue = (EditQueue){rights,
+                         time_bases,
+                         applications_new(rights, go_on_soon, queue),
+                         .is_settled = true,
+                         .progressed = progressed,
+                         .data = data};
+    return queue;
 }
 
-void director_free(Director *director)
+void edit_queue_free(EditQueue *queue)
 {
-    if (!director)
+    if (!queue)
         return;
-    if (director->under_way)
-        director->under_way->owner = NULL;
-    for (RodaCall *call; (call = g_queue_pop_head(&director->calls));)
+    if (queue->under_way)
+        queue->under_way->owner = NULL;
+    for (RodaCall *call; (call = g_queue_pop_head(&queue->calls));)
         roda_call_fail(call, RODA_ERROR_UNAVAILABLE, "the channel has been left");
-    g_clear_handle_id(&director->idle, g_source_remove);
-    g_queue_clear_full(&director->timed, order_free);
-    g_queue_clear_full(&director->due, order_free);
-    g_queue_clear_full(&director->parked, order_free);
-    g_queue_clear_full(&director->early, order_free);
-    g_queue_clear_full(&director->recent, g_free);
-    g_queue_clear_full(&director->repeats, g_free);
-    applications_free(director->applications);
-    g_free(director);
+    g_clear_handle_id(&queue->idle, g_source_remove);
+    g_queue_clear_full(&queue->timed, edit_free);
+    g_queue_clear_full(&queue->due, edit_free);
+    g_queue_clear_full(&queue->parked, edit_free);
+    g_queue_clear_full(&queue->early, edit_free);
+    g_queue_clear_full(&queue->recent, g_free);
+    g_queue_clear_full(&queue->repeats, g_free);
+    applications_free(queue->applications);
+    g_free(queue);
 }
 
-void director_begin(Director *director)
+void edit_queue_begin(EditQueue *queue)
 {
-    director->has_begun = true;
-    go_on_soon(director);
+    queue->has_begun = true;
+    go_on_soon(queue);
 }
 
-void director_set_applications(Director *director, RodaCall *call, GVariant *arguments)
+void edit_queue_set_applications(EditQueue *queue, RodaCall *call, GVariant *arguments)
 {
     g_autoptr(GVariant) list = g_variant_get_child_value(arguments, 0);
     g_autoptr(GError) error = NULL;
-    if (director->calls.length >= MAX_ORDERS) {
-        roda_call_fail(call, RODA_ERROR_UNAVAILABLE, "%d calls are waiting already", MAX_ORDERS);
-    } else if (!applications_set(director->applications, list, &error)) {
+    if (queue->calls.length >= MAX_EDITS) {
+        roda_call_fail(call, RODA_ERROR_UNAVAILABLE, "%d calls are waiting already", MAX_EDITS);
+    } else if (!applications_set(queue->applications, list, &error)) {
         roda_call_fail_with(call, error);
     } else {
-        g_queue_push_tail(&director->calls, call);
-        director->is_settled = false;
-        go_on(director);
+        g_queue_push_tail(&queue->calls, call);
+        queue->is_settled = false;
+        go_on(queue);
     }
 }
 
 static void on_reached(void *data, gint64 npt)
 {
-    Order *order = data;
-    order->cue = NULL;
-    g_queue_remove(&order->owner->timed, order);
-    g_queue_push_tail(&order->owner->due, order);
-    go_on(order->owner);
+    QueuedEdit *edit = data;
+    edit->cue = NULL;
+    g_queue_remove(&edit->owner->timed, edit);
+    g_queue_push_tail(&edit->owner->due, edit);
+    go_on(edit->owner);
 }
 
 /* Each tuner has a folder of its own, so of a path only the file's name counts. */
-static char *digest_of(const Director *director, char **words, gint64 npt)
+static char *digest_of(const EditQueue *queue, char **words, gint64 npt)
 {
     g_autoptr(GChecksum) digest = g_checksum_new(G_CHECKSUM_SHA256);
     g_checksum_update(digest, (const guchar *)&npt, sizeof npt);
     for (; *words; words++) {
         const char *word =
-            g_str_has_prefix(*words, director->rights->folder) ? strrchr(*words, '/') : *words;
+            g_str_has_prefix(*words, queue->rights->folder) ? strrchr(*words, '/') : *words;
         g_checksum_update(digest, (const guchar *)word, (gssize)strlen(word) + 1);
     }
     return g_strdup(g_checksum_get_string(digest));
 }
 
-static bool is_repeat(Director *director, char **words, gint64 npt, bool is_fresh)
+static bool is_repeat(EditQueue *queue, char **words, gint64 npt, bool is_fresh)
 {
-    char *digest = digest_of(director, words, npt);
-    g_queue_push_tail(&director->recent, digest);
-    if (director->recent.length > REMEMBERED_ORDERS)
-        g_free(g_queue_pop_head(&director->recent));
+    char *digest = digest_of(queue, words, npt);
+    g_queue_push_tail(&queue->recent, digest);
+    if (queue->recent.length > REMEMBERED_EDITS)
+        g_free(g_queue_pop_head(&queue->recent));
     GList *known =
-        is_fresh ? NULL : g_queue_find_custom(&director->repeats, digest, (GCompareFunc)strcmp);
+        is_fresh ? NULL : g_queue_find_custom(&queue->repeats, digest, (GCompareFunc)strcmp);
     if (!known)
         return false;
     g_free(known->data);
-    g_queue_delete_link(&director->repeats, known);
+    g_queue_delete_link(&queue->repeats, known);
     return true;
 }
 
-void director_expect_repeats(Director *director)
+void edit_queue_expect_repeats(EditQueue *queue)
 {
-    g_queue_clear_full(&director->repeats, g_free);
-    for (GList *each = director->recent.head; each; each = each->next)
-        g_queue_push_tail(&director->repeats, g_strdup(each->data));
+    g_queue_clear_full(&queue->repeats, g_free);
+    for (GList *each = queue->recent.head; each; each = each->next)
+        g_queue_push_tail(&queue->repeats, g_strdup(each->data));
 }
 
-void director_edit(Director *director, RodaCall *call, GVariant *arguments)
+void edit_queue_add(EditQueue *queue, RodaCall *call, GVariant *arguments)
 {
     static const RodaOption known[] = {{"npt", "x"}, {"content-id", "y"}, {"fresh", "b"}, {0}};
     const char *name;
@@ -275,7 +274,7 @@ void director_edit(Director *director, RodaCall *call, GVariant *arguments)
     g_autoptr(GError) error = NULL;
     g_variant_get(arguments, "(&s^a&s@a{sv})", &name, &rest, &options);
     size_t size = g_variant_get_size(arguments);
-    if (director->count >= MAX_ORDERS || director->size + size > MAX_ORDER_BYTES)
+    if (queue->count >= MAX_EDITS || queue->size + size > MAX_EDIT_BYTES)
         error = g_error_new(RODA_ERROR, RODA_ERROR_UNAVAILABLE, "too many commands are waiting");
     if (error || !roda_options_check(options, known, &error)) {
         roda_call_fail_with(call, error);
@@ -293,32 +292,32 @@ void director_edit(Director *director, RodaCall *call, GVariant *arguments)
     bool is_named = g_variant_lookup(options, "content-id", "y", &id);
     gboolean is_fresh = FALSE;
     g_variant_lookup(options, "fresh", "b", &is_fresh);
-    if (is_repeat(director, words, npt, is_fresh))
+    if (is_repeat(queue, words, npt, is_fresh))
         return;
-    Order *order = g_memdup2(&(Order){director, g_steal_pointer(&words), size}, sizeof(Order));
-    director->count++;
-    director->has_had_commands = true;
-    director->size += size;
-    g_queue_push_tail(is_timed ? &director->timed : &director->due, order);
+    QueuedEdit *edit =
+        g_memdup2(&(QueuedEdit){queue, g_steal_pointer(&words), size}, sizeof(QueuedEdit));
+    queue->count++;
+    queue->has_had_commands = true;
+    queue->size += size;
+    g_queue_push_tail(is_timed ? &queue->timed : &queue->due, edit);
     if (is_timed)
-        order->cue = time_bases_await(director->time_bases, is_named ? id : TIME_BASE_UNNAMED,
-                                      CLAMP(npt, -RODA_TIME_MAX, RODA_TIME_MAX), on_reached, order);
+        edit->cue = time_bases_await(queue->time_bases, is_named ? id : TIME_BASE_UNNAMED,
+                                     CLAMP(npt, -RODA_TIME_MAX, RODA_TIME_MAX), on_reached, edit);
     else
-        go_on(director);
+        go_on(queue);
 }
 
-bool director_is_idle(const Director *director)
+bool edit_queue_is_idle(const EditQueue *queue)
 {
-    return director->has_begun && director->is_settled && !director->under_way &&
-           !director->due.length;
+    return queue->has_begun && queue->is_settled && !queue->under_way && !queue->due.length;
 }
 
-bool director_has_had_commands(const Director *director)
+bool edit_queue_has_had_commands(const EditQueue *queue)
 {
-    return director->has_had_commands;
+    return queue->has_had_commands;
 }
 
-const Applications *director_applications(const Director *director)
+const Applications *edit_queue_applications(const EditQueue *queue)
 {
-    return director->applications;
+    return queue->applications;
 }

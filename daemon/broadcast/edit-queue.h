@@ -7,25 +7,25 @@
 #include "daemon/broadcast/applications.h"
 #include "daemon/broadcast/time-bases.h"
 
-typedef struct Director Director;
+typedef struct EditQueue EditQueue;
 
-/* It does nothing until director_begin(). `progressed` says that it may have become idle. */
-Director *director_new(const ChannelRights *rights, TimeBases *time_bases,
-                       void (*progressed)(void *data), void *data);
-void director_free(Director *director);
+/* It does nothing until edit_queue_begin(). `progressed` says that it may have become idle. */
+EditQueue *edit_queue_new(const ChannelRights *rights, TimeBases *time_bases,
+                          void (*progressed)(void *data), void *data);
+void edit_queue_free(EditQueue *queue);
 
-void director_begin(Director *director);
+void edit_queue_begin(EditQueue *queue);
 
 /* These two answer the call of Channel1 with that name. */
-void director_set_applications(Director *director, RodaCall *call, GVariant *arguments);
-void director_edit(Director *director, RodaCall *call, GVariant *arguments);
+void edit_queue_set_applications(EditQueue *queue, RodaCall *call, GVariant *arguments);
+void edit_queue_add(EditQueue *queue, RodaCall *call, GVariant *arguments);
 
 /* A new tuner will take the commands that are still being repeated on the air for new ones. */
-void director_expect_repeats(Director *director);
+void edit_queue_expect_repeats(EditQueue *queue);
 
 /* Whether nothing is left to do now. Commands for a later NPT do not count. */
-bool director_is_idle(const Director *director);
+bool edit_queue_is_idle(const EditQueue *queue);
 
-bool director_has_had_commands(const Director *director);
+bool edit_queue_has_had_commands(const EditQueue *queue);
 
-const Applications *director_applications(const Director *director);
+const Applications *edit_queue_applications(const EditQueue *queue);

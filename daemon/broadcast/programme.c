@@ -11,15 +11,15 @@ struct Programme {
     const Multiplex *multiplex;
     Decoder *main;
     GPtrArray *decoders; /* the main one too */
-    GPtrArray *viewers;
+    GPtrArray *views;
     bool is_finished;
 };
 
-static void tell_viewers(void *data)
+static void tell_views(void *data)
 {
-    const GPtrArray *viewers = ((Programme *)data)->viewers;
-    for (guint i = 0; i < viewers->len; i++)
-        ((Viewer *)viewers->pdata[i])->changed(viewers->pdata[i]);
+    const GPtrArray *views = ((Programme *)data)->views;
+    for (guint i = 0; i < views->len; i++)
+        ((StreamView *)views->pdata[i])->changed(views->pdata[i]);
 }
 
 static void on_feed(void *data, int socket, const Tracks *tracks)
@@ -40,7 +40,7 @@ static void on_decoder_changed(void *data, Decoder *decoder)
     Programme *programme = data;
     if (decoder == programme->main && decoder_state(decoder) != DECODER_PLAYING)
         time_bases_lose_picture(programme->time_bases);
-    tell_viewers(programme);
+    tell_views(programme);
     programme->spec.changed(programme->spec.data);
 }
 
@@ -49,38 +49,38 @@ Programme *programme_new(const ProgrammeSpec *spec)
     static const DecoderEvents events = {on_feed, on_position, on_decoder_changed};
     Programme *programme = g_new0(Programme, 1);
     programme->spec = *spec;
-    programme->decoder_spec =
-        (DecoderSpec){spec->stage, spec->registry, pool_new(stage_connect_player, spec->stage),
-                      spec->width, spec->height,   &events,
-                      programme};
+    programme->decoder_spec = (DecoderSpec){
+        spec->display, spec->registry, pool_new(display_connect_player, spec->display),
+        spec->width,   spec->height,   &events,
+        programme};
     programme->decoders = g_ptr_array_new_with_free_func((GDestroyNotify)decoder_free);
-    programme->viewers = g_ptr_array_new();
-    programme->time_bases = time_bases_new(tell_viewers, programme);
+    programme->views = g_ptr_array_new();
+    programme->time_bases = time_bases_new(tell_views, programme);
     return programme;
 }
 
 void programme_free(Programme *programme)
 {
     g_ptr_array_unref(programme->decoders);
-    g_ptr_array_unref(programme->viewers);
+    g_ptr_array_unref(programme->views);
     pool_free(programme->decoder_spec.pool);
     time_bases_free(programme->time_bases);
     g_free(programme);
 }
 
-/* Returns whether it is still wanted. Of several viewers, the loudest sets the sound. */
+/* Returns whether it is still wanted. Of several views, the loudest sets the sound. */
 static bool update_decoder(const Programme *programme, Decoder *decoder)
 {
     bool is_main = decoder == programme->main, is_wanted = is_main, is_held = false;
     const Levels *levels = NULL;
-    for (guint i = 0; i < programme->viewers->len; i++) {
-        const Viewer *viewer = programme->viewers->pdata[i];
-        is_wanted |= viewer->decoder == decoder;
-        if (viewer->decoder != decoder || !viewer->is_presenting)
+    for (guint i = 0; i < programme->views->len; i++) {
+        const StreamView *view = programme->views->pdata[i];
+        is_wanted |= view->decoder == decoder;
+        if (view->decoder != decoder || !view->is_presenting)
             continue;
-        is_held |= viewer->tracks.video.codec != NULL;
-        if (viewer->tracks.audio.codec && (!levels || viewer->levels.sound > levels->sound))
-            levels = &viewer->levels;
+        is_held |= view->tracks.video.codec != NULL;
+        if (view->tracks.audio.codec && (!levels || view->levels.sound > levels->sound))
+            levels = &view->levels;
     }
     decoder_fill_screen(decoder, is_main && !is_held);
     decoder_set_levels(decoder, levels ? levels : is_main ? &levels_unchanged : &(Levels){0});
@@ -109,23 +109,22 @@ static Decoder *decoder_for(Programme *programme, const Tracks *tracks, guint li
     return decoder;
 }
 
-static bool attach(Programme *programme, Viewer *viewer, GError **error)
+static bool attach(Programme *programme, StreamView *view, GError **error)
 {
-    viewer->decoder = NULL;
+    view->decoder = NULL;
     if (!programme->multiplex)
         return true;
-    if (!multiplex_select(programme->multiplex, viewer->uri, &viewer->tracks, error))
+    if (!multiplex_select(programme->multiplex, view->uri, &view->tracks, error))
         return false;
-    if (tracks_are_empty(&viewer->tracks))
+    if (tracks_are_empty(&view->tracks))
         return true;
     bool is_main =
-        programme->main && tracks_include(decoder_tracks(programme->main), &viewer->tracks);
-    viewer->decoder =
-        is_main ? programme->main : decoder_for(programme, &viewer->tracks, MAX_DECODERS);
-    if (!viewer->decoder)
+        programme->main && tracks_include(decoder_tracks(programme->main), &view->tracks);
+    view->decoder = is_main ? programme->main : decoder_for(programme, &view->tracks, MAX_DECODERS);
+    if (!view->decoder)
         g_set_error(error, RODA_ERROR, RODA_ERROR_UNAVAILABLE,
                     "%d streams of the broadcast are being decoded already", MAX_DECODERS);
-    return viewer->decoder;
+    return view->decoder;
 }
 
 void programme_set_multiplex(Programme *programme, const Multiplex *multiplex)
@@ -139,11 +138,11 @@ void programme_set_multiplex(Programme *programme, const Multiplex *multiplex)
         time_bases_reset(programme->time_bases);
     else if (programme->main != old_main)
         time_bases_lose_picture(programme->time_bases);
-    for (guint i = 0; i < programme->viewers->len; i++)
-        attach(programme, programme->viewers->pdata[i], NULL);
+    for (guint i = 0; i < programme->views->len; i++)
+        attach(programme, programme->views->pdata[i], NULL);
     programme_update(programme);
-    stage_commit(programme->spec.stage);
-    tell_viewers(programme);
+    display_commit(programme->spec.display);
+    tell_views(programme);
 }
 
 void programme_offer_feeds(Programme *programme)
@@ -181,17 +180,17 @@ bool programme_is_on_air(const Programme *programme)
     return programme->multiplex;
 }
 
-bool programme_add_viewer(Programme *programme, Viewer *viewer, GError **error)
+bool programme_add_view(Programme *programme, StreamView *view, GError **error)
 {
-    if (!attach(programme, viewer, error))
+    if (!attach(programme, view, error))
         return false;
-    g_ptr_array_add(programme->viewers, viewer);
+    g_ptr_array_add(programme->views, view);
     return true;
 }
 
-void programme_remove_viewer(Programme *programme, Viewer *viewer)
+void programme_remove_view(Programme *programme, StreamView *view)
 {
-    g_ptr_array_remove(programme->viewers, viewer);
-    viewer->decoder = NULL;
+    g_ptr_array_remove(programme->views, view);
+    view->decoder = NULL;
     programme_update(programme);
 }

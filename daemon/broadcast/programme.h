@@ -1,9 +1,9 @@
 /*
  * The video and audio on the air, and the objects that present them.
  *
- * The main video is decoded once, whatever documents do. An object that names it is a viewer, which
+ * The main video is decoded once, whatever documents do. An object that names it has a view, which
  * shows the same surface in a layer of its own; while there is none it fills the screen, at full
- * volume (H.761 8.1.2). Any other stream has a decoder for as long as it has viewers.
+ * volume (H.761 8.1.2). Any other stream has a decoder for as long as it has views.
  */
 #pragma once
 
@@ -13,7 +13,7 @@
 typedef struct Programme Programme;
 
 typedef struct {
-    Stage *stage;
+    Display *display;
     const Registry *registry;
     int width, height;
     /* See DecoderEvents. */
@@ -24,7 +24,7 @@ typedef struct {
 } ProgrammeSpec;
 
 Programme *programme_new(const ProgrammeSpec *spec);
-/* Every viewer must have left. */
+/* Every view must have left. */
 void programme_free(Programme *programme);
 
 /* It must last until the next call. NULL while nothing is on the air. */
@@ -42,20 +42,20 @@ TimeBases *programme_time_bases(const Programme *programme);
 bool programme_is_on_air(const Programme *programme);
 
 /* Its owner fills in the first part, and calls programme_update() when that changes. */
-typedef struct Viewer {
+typedef struct StreamView {
     const char *uri;
     /* Its decoder, that one's state or the time bases may be different now. */
-    void (*changed)(struct Viewer *viewer);
+    void (*changed)(struct StreamView *view);
     bool is_presenting;
     Levels levels;
 
     Tracks tracks;
     Decoder *decoder; /* NULL if what it names is not on the air */
-} Viewer;
+} StreamView;
 
-/* With nothing on the air any URI will do, and the viewer waits for a channel. */
-bool programme_add_viewer(Programme *programme, Viewer *viewer, GError **error);
-void programme_remove_viewer(Programme *programme, Viewer *viewer);
+/* With nothing on the air any URI will do, and the view waits for a channel. */
+bool programme_add_view(Programme *programme, StreamView *view, GError **error);
+void programme_remove_view(Programme *programme, StreamView *view);
 
-/* Gives the screen and the volume to the viewers, or takes them back, in the next commit. */
+/* Gives the screen and the volume to the views, or takes them back, in the next commit. */
 void programme_update(Programme *programme);

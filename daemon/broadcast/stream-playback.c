@@ -5,12 +5,10 @@
  */
 #include "daemon/broadcast/stream-playback.h"
 
-#include "daemon/broadcast/broadcast.h"
-
 typedef struct {
     Playback base;
     Programme *programme;
-    Viewer viewer;
+    StreamView view;
     char *uri;
     Levels levels;
     Surface *still; /* which no client supplies, so a layer that claims it keeps its last picture */
@@ -19,7 +17,7 @@ typedef struct {
     bool is_interrupted; /* its standby property */
     gint64 own_zero;     /* the moment of NPT 0, while nothing is on the air */
     guint report_idle;
-    StageListener *display;
+    DisplayListener *listener;
 } StreamPlayback;
 
 static StreamPlayback *stream_of(const Playback *playback)
@@ -57,9 +55,9 @@ static void report_soon(StreamPlayback *stream)
         stream->report_idle = g_idle_add_full(G_PRIORITY_HIGH, report, stream, NULL);
 }
 
-static void on_viewer_changed(Viewer *viewer)
+static void on_view_changed(StreamView *view)
 {
-    report_soon((StreamPlayback *)((char *)viewer - offsetof(StreamPlayback, viewer)));
+    report_soon((StreamPlayback *)((char *)view - offsetof(StreamPlayback, view)));
 }
 
 /* Only the old compositor had the picture that was held, and a live one is better than none. */
@@ -78,10 +76,10 @@ static bool is_held(const StreamPlayback *stream)
 /* A document that is paused and hidden is in stand-by, and gives the screen back (H.761 7.2.5). */
 static void update(StreamPlayback *stream)
 {
-    stream->viewer.is_presenting = stream->is_started && (stream->is_visible || !stream->is_paused);
-    stream->viewer.levels = stream->levels;
+    stream->view.is_presenting = stream->is_started && (stream->is_visible || !stream->is_paused);
+    stream->view.levels = stream->levels;
     if (is_held(stream))
-        stream->viewer.levels.sound = 0;
+        stream->view.levels.sound = 0;
     programme_update(stream->programme);
 }
 
@@ -126,7 +124,7 @@ static void set_properties(Playback *playback, GVariant *properties)
 static void adjust_layer(Playback *playback, LayerState *state)
 {
     StreamPlayback *stream = stream_of(playback);
-    const Decoder *decoder = stream->viewer.decoder;
+    const Decoder *decoder = stream->view.decoder;
     state->surface_width = state->surface_height = 0;
     stream->is_visible = state->visible;
     if (!stream->is_paused)
@@ -138,8 +136,8 @@ static void release(Playback *playback)
 {
     StreamPlayback *stream = stream_of(playback);
     g_clear_handle_id(&stream->report_idle, g_source_remove);
-    g_clear_pointer(&stream->display, stage_listener_free);
-    programme_remove_viewer(stream->programme, &stream->viewer);
+    g_clear_pointer(&stream->listener, display_listener_free);
+    programme_remove_view(stream->programme, &stream->view);
     g_clear_pointer(&stream->uri, g_free);
     g_clear_pointer(&stream->still, surface_unref);
 }
@@ -147,25 +145,25 @@ static void release(Playback *playback)
 static Surface *surface(const Playback *playback)
 {
     const StreamPlayback *stream = stream_of(playback);
-    const Viewer *viewer = &stream->viewer;
-    if (!viewer->decoder || !viewer->tracks.video.codec)
+    const StreamView *view = &stream->view;
+    if (!view->decoder || !view->tracks.video.codec)
         return NULL;
-    return is_held(stream) && stream->has_picture ? stream->still
-                                                  : decoder_surface(viewer->decoder);
+    return is_held(stream) && stream->has_picture ? stream->still : decoder_surface(view->decoder);
 }
 
 static GPid pid(const Playback *playback)
 {
-    const Decoder *decoder = stream_of(playback)->viewer.decoder;
+    const Decoder *decoder = stream_of(playback)->view.decoder;
     return decoder ? decoder_pid(decoder) : 0;
 }
 
 bool stream_playback_takes(const ContentRequest *request)
 {
-    return !request->source->is_document && g_str_has_prefix(request->traits->uri, "ts:");
+    return g_str_has_prefix(request->traits->uri, "ts:");
 }
 
-Playback *stream_playback_new(Playbacks *owner, const ContentRequest *request, GError **error)
+Playback *stream_playback_new(Playbacks *owner, Programme *programme, const ContentRequest *request,
+                              GError **error)
 {
     static const PlaybackKind kind = {sizeof(StreamPlayback),
                                       .instruct = instruct,
@@ -176,15 +174,15 @@ Playback *stream_playback_new(Playbacks *owner, const ContentRequest *request, G
                                       .pid = pid,
                                       .adjust_layer = adjust_layer};
     StreamPlayback *stream = playback_new(owner, &kind, request->content);
-    stream->programme = broadcast_programme(playbacks_spec(owner)->broadcast);
+    stream->programme = programme;
     stream->uri = g_strdup(request->traits->uri);
-    stream->viewer = (Viewer){stream->uri, on_viewer_changed};
+    stream->view = (StreamView){stream->uri, on_view_changed};
     stream->levels = levels_unchanged;
-    stream->still = surface_new(playbacks_spec(owner)->stage, 0);
-    stream->display =
-        stage_listen(playbacks_spec(owner)->stage, NULL, on_display_restarted, stream);
+    stream->still = surface_new(playbacks_spec(owner)->display, 0);
+    stream->listener =
+        display_listen(playbacks_spec(owner)->display, NULL, on_display_restarted, stream);
     read_properties(stream, request->properties);
-    if (!programme_add_viewer(stream->programme, &stream->viewer, error)) {
+    if (!programme_add_view(stream->programme, &stream->view, error)) {
         playback_release(&stream->base);
         return NULL;
     }

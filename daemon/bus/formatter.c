@@ -1,8 +1,9 @@
 #include "daemon/bus/formatter.h"
 
 #include "common/report.h"
+#include "daemon/bus/device1.h"
+#include "daemon/bus/devices1.h"
 #include "daemon/bus/objects.h"
-#include "daemon/devices/devices.h"
 #include "daemon/ncl/uri.h"
 #include "daemon/ncl/variables.h"
 #include "daemon/receiver/receiver.h"
@@ -20,6 +21,8 @@ struct Formatter {
     Receiver *receiver;
     BusEditor editor;
     BusObjects *objects;
+    Devices1 *devices1;
+    Device1 *device1;
     RodaClients *player_monitors;
     bool has_dropped;
 };
@@ -333,7 +336,8 @@ void formatter_serve(Formatter *formatter, RodaBus *bus)
     formatter->bus = bus;
     formatter->editor = (BusEditor){receiver_bases(formatter->receiver), on_changed, formatter};
     formatter->objects = bus_objects_new(bus, &formatter->editor);
-    devices_serve(receiver_devices(formatter->receiver), bus);
+    formatter->devices1 = devices1_new(formatter->receiver, bus);
+    formatter->device1 = device1_new(formatter->receiver, bus);
     formatter->player_monitors = roda_clients_new(bus, stop_tapping, NULL);
     formatter->export =
         roda_export_new(bus, RODA_FORMATTER_PATH, &roda_formatter1, methods, formatter);
@@ -349,7 +353,9 @@ void formatter_free(Formatter *formatter)
     if (!formatter)
         return;
     stop_tapping(NULL);
+    devices1_free(formatter->devices1);
     receiver_free(formatter->receiver);
+    device1_free(formatter->device1);
     roda_clients_free(formatter->player_monitors);
     bus_objects_free(formatter->objects);
     roda_export_free(formatter->export);

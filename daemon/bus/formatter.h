@@ -1,4 +1,4 @@
-/* tv.roda.Formatter1: the receiver as a bus object, with its compositor and its shows. */
+/* tv.roda.Formatter1: the receiver as a bus object, beside which it serves the other interfaces. */
 #pragma once
 
 #include "daemon/receiver/receiver.h"

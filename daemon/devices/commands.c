@@ -14,12 +14,12 @@ enum {
     MAX_LENGTH = 1 << 17
 };
 
-gint64 order_time(gint64 given)
+gint64 command_time(gint64 given)
 {
     return CLAMP(given, -(G_MAXINT64 >> 8), G_MAXINT64 >> 8);
 }
 
-bool order_is_shared_place(const char *uri)
+bool is_shared_place(const char *uri)
 {
     static const char *const schemes[] = {"http", "https", "rtsp", "rtp", NULL};
     const char *scheme = roda_uri_scheme(uri);
@@ -28,7 +28,7 @@ bool order_is_shared_place(const char *uri)
 
 static GVariant *write_look(const Look *look)
 {
-    return g_variant_new(ORDER_LOOK_TYPE, look->x, look->y, look->width, look->height,
+    return g_variant_new(COMMAND_LOOK_TYPE, look->x, look->y, look->width, look->height,
                          look->opacity, look->background, look->border_color, look->border_width);
 }
 
@@ -38,7 +38,7 @@ static GVariant *write_effect(const Effect *effect, gint64 time_zero)
     const NclTransition *transition = effect->transition ? effect->transition : &none;
     const RodaTransitionName *name =
         effect->transition ? roda_transition_lookup(transition->type, transition->subtype) : NULL;
-    return g_variant_new(ORDER_EFFECT_TYPE, name ? name->type : "", name ? name->subtype : "",
+    return g_variant_new(COMMAND_EFFECT_TYPE, name ? name->type : "", name ? name->subtype : "",
                          effect->out, effect->from, effect->to,
                          name ? time_zero + effect->start : 0, effect->duration,
                          transition->reverse, transition->fade_color, transition->columns,
@@ -47,8 +47,8 @@ static GVariant *write_effect(const Effect *effect, gint64 time_zero)
 
 GVariant *place_write(const LayerState *state, int width, int height, gint64 time_zero)
 {
-    return g_variant_new("(iibbits@" ORDER_LOOK_TYPE "@" ORDER_LOOK_TYPE "xx@" ORDER_EFFECT_TYPE
-                         ")",
+    return g_variant_new("(iibbits@" COMMAND_LOOK_TYPE "@" COMMAND_LOOK_TYPE
+                         "xx@" COMMAND_EFFECT_TYPE ")",
                          width, height, state->visible, !state->surface, state->z, state->order,
                          state->fit, write_look(&state->look), write_look(&state->goal),
                          state->goal_duration ? time_zero + state->goal_start : 0,
@@ -58,7 +58,7 @@ GVariant *place_write(const LayerState *state, int width, int height, gint64 tim
 static Look read_look(GVariant *given)
 {
     Look look;
-    g_variant_get(given, ORDER_LOOK_TYPE, &look.x, &look.y, &look.width, &look.height,
+    g_variant_get(given, COMMAND_LOOK_TYPE, &look.x, &look.y, &look.width, &look.height,
                   &look.opacity, &look.background, &look.border_color, &look.border_width);
     int *lengths[] = {&look.x, &look.y, &look.width, &look.height};
     for (size_t i = 0; i < G_N_ELEMENTS(lengths); i++)
@@ -86,8 +86,8 @@ static void read_effect(GVariant *given, gint64 time_zero, Place *place)
     transition->subtype = name->subtype;
     effect->transition = transition;
     effect->out = out;
-    effect->start = order_time(effect->start) - time_zero;
-    effect->duration = MAX(order_time(effect->duration), 0);
+    effect->start = command_time(effect->start) - time_zero;
+    effect->duration = MAX(command_time(effect->duration), 0);
 }
 
 void place_read(GVariant *arguments, gint64 time_zero, Place *place)
@@ -108,8 +108,8 @@ void place_read(GVariant *arguments, gint64 time_zero, Place *place)
     state->visible = visible;
     state->look = read_look(look);
     state->goal = read_look(goal);
-    state->goal_start = order_time(state->goal_start) - time_zero;
-    state->goal_duration = MAX(order_time(state->goal_duration), 0);
+    state->goal_start = command_time(state->goal_start) - time_zero;
+    state->goal_duration = MAX(command_time(state->goal_duration), 0);
     read_effect(effect, time_zero, place);
     place->is_blank = is_blank;
     place->width = MAX(place->width, 1);

@@ -1,11 +1,12 @@
-/* The arguments of the "place" order, which a parent writes and its devices read. */
+/* The arguments of the "place" command, which a parent writes and its devices read. */
 #pragma once
 
 #include "daemon/presentation/host.h"
 
-#define ORDER_LOOK_TYPE "(iiiiduui)"
-#define ORDER_EFFECT_TYPE "(ssbddxxbuuuuu)"
-#define ORDER_PLACE_TYPE "(iibbits" ORDER_LOOK_TYPE ORDER_LOOK_TYPE "xx" ORDER_EFFECT_TYPE ")"
+#define COMMAND_LOOK_TYPE "(iiiiduui)"
+#define COMMAND_EFFECT_TYPE "(ssbddxxbuuuuu)"
+#define COMMAND_PLACE_TYPE                                                                         \
+    "(iibbits" COMMAND_LOOK_TYPE COMMAND_LOOK_TYPE "xx" COMMAND_EFFECT_TYPE ")"
 
 /* Floating. The state lies on a screen of that size; with no `surface` it is blank. */
 GVariant *place_write(const LayerState *state, int width, int height, gint64 time_zero);
@@ -21,7 +22,7 @@ typedef struct {
 void place_read(GVariant *arguments, gint64 time_zero, Place *place);
 
 /* Any time or moment that a peer gives, in a range where sums of a few cannot overflow. */
-gint64 order_time(gint64 given);
+gint64 command_time(gint64 given);
 
 /* Whether a URI names the same thing on a parent and on its devices. */
-bool order_is_shared_place(const char *uri);
+bool is_shared_place(const char *uri);

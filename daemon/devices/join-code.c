@@ -1,5 +1,4 @@
-/* The code to join by. It needs no player: each dark run of a row is a layer with a background. */
-#include "daemon/devices/private.h"
+#include "daemon/devices/join-code.h"
 
 enum {
     QUIET_MODULES = 4, /* the light margin that ISO/IEC 18004 asks for */
@@ -8,41 +7,49 @@ enum {
     TOP_PERCENT = 8,
 };
 
-static Layer *add_block(Devices *devices, Layer *parent, Look look)
+struct JoinCode {
+    Display *display;
+    GPtrArray *layers;
+};
+
+static Layer *add_block(JoinCode *code, Layer *parent, Look look)
 {
-    Layer *layer = stage_add_layer(devices->spec.stage);
-    stage_update_layer(
+    Layer *layer = display_add_layer(code->display);
+    display_update_layer(
         layer, &(LayerState){parent, .visible = true, .z = G_MAXINT, .fit = "fill", .look = look},
         NULL, 0);
-    g_ptr_array_add(devices->code, layer);
+    g_ptr_array_add(code->layers, layer);
     return layer;
 }
 
-static void add_code(Devices *devices, int side, const guint8 *modules)
+JoinCode *join_code_new(const DevicesSpec *screen, int side, const guint8 *modules)
 {
-    const DevicesSpec *spec = &devices->spec;
-    int shorter = MIN(spec->width, spec->height);
+    JoinCode *code = g_new(JoinCode, 1);
+    *code = (JoinCode){screen->display,
+                       g_ptr_array_new_with_free_func((GDestroyNotify)display_remove_layer)};
+    int shorter = MIN(screen->width, screen->height);
     int unit = MAX(shorter * SIZE_PERCENT / 100 / (side + 2 * QUIET_MODULES), 2);
     int size = unit * (side + 2 * QUIET_MODULES);
-    int left = spec->width - size - spec->width * RIGHT_PERCENT / 100;
-    int top = spec->height * TOP_PERCENT / 100;
-    Layer *card = add_block(devices, NULL, (Look){left, top, size, size, 1, 0xffffffff});
+    int left = screen->width - size - screen->width * RIGHT_PERCENT / 100;
+    int top = screen->height * TOP_PERCENT / 100;
+    Layer *card = add_block(code, NULL, (Look){left, top, size, size, 1, 0xffffffff});
     for (int y = 0; y < side; y++, modules += side) {
         for (int x = 0, end; x < side; x = end + 1) {
             for (end = x; end < side && modules[end] & 1;)
                 end++;
             if (end > x)
-                add_block(devices, card,
+                add_block(code, card,
                           (Look){(x + QUIET_MODULES) * unit, (y + QUIET_MODULES) * unit,
                                  (end - x) * unit, unit, 1, 0xff000000});
         }
     }
+    return code;
 }
 
-void code_show(Devices *devices, int side, const guint8 *modules)
+void join_code_free(JoinCode *code)
 {
-    g_ptr_array_set_size(devices->code, 0);
-    if (side)
-        add_code(devices, side, modules);
-    stage_commit(devices->spec.stage);
+    if (!code)
+        return;
+    g_ptr_array_unref(code->layers);
+    g_free(code);
 }

@@ -21,7 +21,7 @@ typedef struct {
 Manifest *manifest_start(const ManifestSpec *spec, void (*done)(void *data), void *data);
 void manifest_free(Manifest *manifest);
 
-/* Floating: the `files` of an "open" order. */
+/* Floating: the `files` of an "open" command. */
 GVariant *manifest_list(const Manifest *manifest);
 
 /* Where a device finds what a URI names. NULL for a local file that is not among these. */

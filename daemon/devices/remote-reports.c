@@ -6,9 +6,9 @@
 #include "protocol/time-value.h"
 
 /* Each is given the words after the first, and returns whether they were valid. */
-typedef bool (*Hearer)(Remote *remote, const Member *member, const char *const *words);
+typedef bool (*Hearer)(Remote *remote, const Device *device, const char *const *words);
 
-static bool hear_prepared(Remote *remote, const Member *member, const char *const *words)
+static bool hear_prepared(Remote *remote, const Device *device, const char *const *words)
 {
     gint64 duration, sample_rate;
     double frame_rate;
@@ -25,12 +25,12 @@ static bool hear_prepared(Remote *remote, const Member *member, const char *cons
     return true;
 }
 
-static bool hear_failed(Remote *remote, const Member *member, const char *const *words)
+static bool hear_failed(Remote *remote, const Device *device, const char *const *words)
 {
-    const GPtrArray *members = remote->devices->members;
-    g_hash_table_add(remote->failures, GUINT_TO_POINTER(member->number));
-    for (guint i = 0; i < members->len; i++) {
-        const Member *other = members->pdata[i];
+    const GPtrArray *joined = remote->devices->joined;
+    g_hash_table_add(remote->failures, GUINT_TO_POINTER(device->number));
+    for (guint i = 0; i < joined->len; i++) {
+        const Device *other = joined->pdata[i];
         if (other->device_class == remote->device_class &&
             !g_hash_table_contains(remote->failures, GUINT_TO_POINTER(other->number)))
             return true;
@@ -40,14 +40,14 @@ static bool hear_failed(Remote *remote, const Member *member, const char *const 
 }
 
 /* Content that has a length ends by the parent's clock, so that a slow device delays nothing. */
-static bool hear_ended(Remote *remote, const Member *member, const char *const *words)
+static bool hear_ended(Remote *remote, const Device *device, const char *const *words)
 {
     if (!remote->duration)
         content_ended(remote->base.content);
     return true;
 }
 
-static bool hear_presentation(Remote *remote, const Member *member, const char *const *words)
+static bool hear_presentation(Remote *remote, const Device *device, const char *const *words)
 {
     int transition;
     if (!ncl_parse_keyword(words[1], ncl_transitions, &transition) || transition > NCL_RESUME)
@@ -58,13 +58,13 @@ static bool hear_presentation(Remote *remote, const Member *member, const char *
     return true;
 }
 
-static bool hear_selection(Remote *remote, const Member *member, const char *const *words)
+static bool hear_selection(Remote *remote, const Device *device, const char *const *words)
 {
     content_transition(remote->base.content, NCL_SELECTION, words[0], NCL_START, "");
     return true;
 }
 
-static bool hear_attribution(Remote *remote, const Member *member, const char *const *words)
+static bool hear_attribution(Remote *remote, const Device *device, const char *const *words)
 {
     g_autofree const char **declared = NULL;
     g_variant_lookup(remote->description, "declared", "^a&s", &declared);
@@ -88,7 +88,7 @@ static const struct {
     {"selection", 1, true, hear_selection}, {"attribution", 2, true, hear_attribution},
 };
 
-bool remote_report(Remote *remote, const Member *member, guint32 run, const char *const *words)
+bool remote_report(Remote *remote, const Device *device, guint32 run, const char *const *words)
 {
     g_autoptr(Playback) playback = playback_ref(&remote->base);
     for (size_t i = 0; *words && i < G_N_ELEMENTS(reports); i++) {
@@ -97,7 +97,7 @@ bool remote_report(Remote *remote, const Member *member, guint32 run, const char
             continue;
         bool is_stale = !playback_catch_up(playback, NULL) ||
                         (reports[i].is_of_run && (run != remote->run || !remote->is_running));
-        return is_stale || reports[i].hear(remote, member, words + 1);
+        return is_stale || reports[i].hear(remote, device, words + 1);
     }
     return false;
 }

@@ -9,15 +9,66 @@ enum {
     LAST_FRAME = 100 * 1000,
 };
 
-/* Consumes floating `arguments`. With no `member` it goes to the whole class. */
-static void order(Remote *remote, Member *member, const char *name, GVariant *arguments)
+/* Whether the files of an object in the device's first batch are still being listed. */
+static bool is_first_batch_incomplete(const Devices *devices, const Device *device)
+{
+    for (GList *each = devices->remotes.head; each; each = each->next) {
+        const Remote *remote = each->data;
+        if (remote->number > device->last_awaited)
+            break;
+        if (!remote->is_open && remote->device_class == device->device_class)
+            return true;
+    }
+    return false;
+}
+
+static gboolean flush_commands(void *data)
+{
+    Devices *devices = data;
+    devices->flush_source = 0;
+    for (guint i = 0; i < devices->joined->len; i++) {
+        Device *device = devices->joined->pdata[i];
+        if (!device->commands || is_first_batch_incomplete(devices, device))
+            continue;
+        devices->events->commands(devices->data, device, g_variant_builder_end(device->commands));
+        device->last_awaited = 0;
+        g_clear_pointer(&device->commands, g_variant_builder_unref);
+    }
+    return G_SOURCE_REMOVE;
+}
+
+/* Sends what is due, at the end of this turn of the main loop. */
+static void flush_soon(Devices *devices)
+{
+    if (!devices->flush_source)
+        devices->flush_source = g_idle_add_full(G_PRIORITY_HIGH, flush_commands, devices, NULL);
+}
+
+static void begin_batch(Devices *devices, Device *device)
+{
+    if (!device->commands)
+        device->commands = g_variant_builder_new(G_VARIANT_TYPE("a(suv)"));
+    flush_soon(devices);
+}
+
+/* Sent with all else of this turn of the main loop. `arguments` may be floating. */
+static void queue_command(Devices *devices, Device *device, const char *name, guint32 object,
+                          GVariant *arguments)
+{
+    begin_batch(devices, device);
+    g_variant_builder_add(device->commands, "(suv)", name, object, arguments);
+}
+
+/* Consumes floating `arguments`. With no `device` it goes to the whole class. */
+static void send_command(Remote *remote, const Device *device, const char *name,
+                         GVariant *arguments)
 {
     g_autoptr(GVariant) kept = g_variant_ref_sink(arguments);
-    const GPtrArray *members = remote->devices->members;
-    for (guint i = 0; i < members->len && remote->is_open; i++) {
-        Member *each = members->pdata[i];
-        if (member ? each == member : each->device_class == remote->device_class)
-            roster_order(remote->devices, each, name, remote->number, kept);
+    const GPtrArray *joined = remote->devices->joined;
+    for (guint i = 0; i < joined->len && remote->is_open; i++) {
+        Device *each = joined->pdata[i];
+        if (device ? each == device : each->device_class == remote->device_class)
+            queue_command(remote->devices, each, name, remote->number, kept);
     }
 }
 
@@ -70,72 +121,74 @@ static void move_to_now(Remote *remote)
     remote->moment = now;
 }
 
-static void order_hold(Remote *remote, Member *member)
+static void send_hold(Remote *remote, const Device *device)
 {
-    order(remote, member, "hold",
-          g_variant_new("(bxx)", remote->is_paused, remote->position, remote->moment));
+    send_command(remote, device, "hold",
+                 g_variant_new("(bxx)", remote->is_paused, remote->position, remote->moment));
 }
 
-static void order_anchor(Remote *remote, Member *member, const char *anchor, NclAction action)
+static void send_anchor(Remote *remote, const Device *device, const char *anchor, NclAction action)
 {
-    order(remote, member, "anchor",
-          g_variant_new("(uss)", remote->run, anchor, ncl_keyword_name(ncl_actions, action)));
+    send_command(
+        remote, device, "anchor",
+        g_variant_new("(uss)", remote->run, anchor, ncl_keyword_name(ncl_actions, action)));
 }
 
-static void order_start(Remote *remote, Member *member)
+static void send_start(Remote *remote, const Device *device)
 {
     gint64 position = remote->position;
     if (remote->duration)
         position = MIN(position, MAX(remote->duration - LAST_FRAME, 0));
-    order(remote, member, "start", g_variant_new("(uxx)", remote->run, position, remote->moment));
+    send_command(remote, device, "start",
+                 g_variant_new("(uxx)", remote->run, position, remote->moment));
 }
 
-static void order_run(Remote *remote, Member *member)
+static void send_run(Remote *remote, const Device *device)
 {
     if (!remote->is_running || !playbacks_may_run(remote->base.owner))
         return;
     move_to_now(remote);
     if (remote->is_whole)
-        order_start(remote, member);
+        send_start(remote, device);
     GHashTableIter iter;
     g_hash_table_iter_init(&iter, remote->anchors);
     for (void *anchor; g_hash_table_iter_next(&iter, &anchor, NULL);)
-        order_anchor(remote, member, anchor, NCL_START);
+        send_anchor(remote, device, anchor, NCL_START);
     if (remote->is_paused)
-        order_hold(remote, member);
+        send_hold(remote, device);
 }
 
-static void bring_up(Remote *remote, Member *member)
+static void bring_up(Remote *remote, const Device *device)
 {
-    order(remote, member, "open", describe(remote));
+    send_command(remote, device, "open", describe(remote));
     for (guint i = 0; i < remote->areas->len; i++)
-        order(remote, member, "area", g_variant_new("(s)", ((GStrv)remote->areas->pdata[i])[1]));
+        send_command(remote, device, "area",
+                     g_variant_new("(s)", ((GStrv)remote->areas->pdata[i])[1]));
     if (g_hash_table_size(remote->settings))
-        order(remote, member, "settings", all_settings(remote));
+        send_command(remote, device, "settings", all_settings(remote));
     if (remote->place)
-        order(remote, member, "place", remote->place);
-    order_run(remote, member);
+        send_command(remote, device, "place", remote->place);
+    send_run(remote, device);
 }
 
-void remotes_bring_up(Devices *devices, Member *member)
+void remotes_bring_up(Devices *devices, Device *device)
 {
+    begin_batch(devices, device);
     for (GList *each = devices->remotes.head; each; each = each->next) {
         Remote *remote = each->data;
-        if (remote->is_open && remote->device_class == member->device_class)
-            bring_up(remote, member);
+        if (remote->is_open && remote->device_class == device->device_class)
+            bring_up(remote, device);
     }
 }
 
-bool remotes_are_awaited(const Devices *devices, const Member *member)
+void remotes_close_first_batch(const Devices *devices, Device *device)
 {
-    for (GList *each = devices->remotes.head; each; each = each->next) {
-        const Remote *remote = each->data;
-        if (remote->number > member->last_awaited)
-            break;
-        if (!remote->is_open && remote->device_class == member->device_class)
-            return true;
-    }
-    return false;
+    device->last_awaited = devices->last_remote;
+}
+
+void remotes_note_press(Devices *devices, Device *device, const char *key)
+{
+    queue_command(devices, device, "press", 0, g_variant_new("(s)", key));
 }
 
 static void on_manifest(void *data)
@@ -154,13 +207,13 @@ static void instruct_whole(Remote *remote, NclAction action, gint64 offset)
         remote->is_whole = true;
         remote->position = offset;
         if (may_run)
-            order_start(remote, NULL);
+            send_start(remote, NULL);
     } else if (action == NCL_STOP || action == NCL_ABORT) {
         remote->is_running = remote->is_whole = false;
         g_hash_table_remove_all(remote->anchors);
-        order(remote, NULL, "end", g_variant_new("(b)", action == NCL_ABORT));
+        send_command(remote, NULL, "end", g_variant_new("(b)", action == NCL_ABORT));
     } else if (may_run) {
-        order_hold(remote, NULL);
+        send_hold(remote, NULL);
     }
 }
 
@@ -183,14 +236,14 @@ static void instruct(Playback *playback, NclAction action, const char *anchor, g
     else if (action == NCL_STOP || action == NCL_ABORT)
         g_hash_table_remove(remote->anchors, anchor);
     if (playbacks_may_run(playback->owner))
-        order_anchor(remote, NULL, anchor, action);
+        send_anchor(remote, NULL, anchor, action);
 }
 
 static void let_run(Playback *playback)
 {
     Remote *remote = (Remote *)playback;
     remote->moment = g_get_monotonic_time();
-    order_run(remote, NULL);
+    send_run(remote, NULL);
 }
 
 static void set_properties(Playback *playback, GVariant *properties)
@@ -206,7 +259,7 @@ static void set_properties(Playback *playback, GVariant *properties)
             add_property(remote, &changes, name, value);
         g_hash_table_replace(remote->properties, name, value);
     }
-    order(remote, NULL, "properties", g_variant_new("(a{sv})", &changes));
+    send_command(remote, NULL, "properties", g_variant_new("(a{sv})", &changes));
 }
 
 static void set_settings(Playback *playback, GVariant *variables)
@@ -217,7 +270,7 @@ static void set_settings(Playback *playback, GVariant *variables)
     g_variant_iter_init(&iter, variables);
     while (g_variant_iter_next(&iter, "{ss}", &name, &value))
         g_hash_table_replace(remote->settings, name, value);
-    order(remote, NULL, "settings", g_variant_new("(@a{ss})", variables));
+    send_command(remote, NULL, "settings", g_variant_new("(@a{ss})", variables));
 }
 
 static void add_event(Playback *playback, const NclArea *area)
@@ -226,7 +279,7 @@ static void add_event(Playback *playback, const NclArea *area)
     g_autoptr(GString) markup = g_string_new(NULL);
     ncl_write_element(markup, &area->base, NULL, NULL);
     g_ptr_array_add(remote->areas, g_strdupv((char *[]){(char *)area->base.id, markup->str, NULL}));
-    order(remote, NULL, "area", g_variant_new("(s)", markup->str));
+    send_command(remote, NULL, "area", g_variant_new("(s)", markup->str));
 }
 
 static void remove_event(Playback *playback, const NclArea *area)
@@ -236,20 +289,20 @@ static void remove_event(Playback *playback, const NclArea *area)
         if (g_str_equal(((GStrv)remote->areas->pdata[i - 1])[0], area->base.id))
             g_ptr_array_remove_index(remote->areas, i - 1);
     g_hash_table_remove(remote->anchors, area->base.id);
-    order(remote, NULL, "remove-area", g_variant_new("(s)", area->base.id));
+    send_command(remote, NULL, "remove-area", g_variant_new("(s)", area->base.id));
 }
 
 /* Each device has its own copy of the object, and its own viewer's keys are for that copy alone. */
 static void give_key(Playback *playback, const char *key, bool pressed)
 {
     Remote *remote = (Remote *)playback;
-    Member *speaker = remote->devices->speaker;
-    order(remote, speaker && speaker->device_class == remote->device_class ? speaker : NULL, "key",
-          g_variant_new("(sb)", key, pressed));
+    const Device *source = remote->devices->input_source;
+    send_command(remote, source && source->device_class == remote->device_class ? source : NULL,
+                 "key", g_variant_new("(sb)", key, pressed));
 }
 
-void devices_place(Playback *playback, const LayerState *state, int width, int height,
-                   gint64 time_zero)
+void remote_place(Playback *playback, const LayerState *state, int width, int height,
+                  gint64 time_zero)
 {
     Remote *remote = (Remote *)playback;
     g_autoptr(GVariant) place = g_variant_ref_sink(
@@ -258,14 +311,14 @@ void devices_place(Playback *playback, const LayerState *state, int width, int h
         return;
     g_clear_pointer(&remote->place, g_variant_unref);
     remote->place = g_variant_ref(place);
-    order(remote, NULL, "place", place);
+    send_command(remote, NULL, "place", place);
 }
 
 static void release(Playback *playback)
 {
     Remote *remote = (Remote *)playback;
-    order(remote, NULL, "close", g_variant_new("(b)", false));
-    roster_flush(remote->devices); /* A first batch may have been waiting for it. */
+    send_command(remote, NULL, "close", g_variant_new("(b)", false));
+    flush_soon(remote->devices); /* A first batch may have been waiting for it. */
     g_queue_unlink(&remote->devices->remotes, &remote->link);
     g_hash_table_remove(remote->devices->remotes_by_number, GUINT_TO_POINTER(remote->number));
     g_clear_pointer(&remote->manifest, manifest_free);
@@ -342,7 +395,7 @@ Playback *remote_new(Devices *devices, Playbacks *owner, const ContentRequest *r
         .is_downloading = is_downloading,
     };
     const char *uri = request->traits->uri;
-    if (uri && !g_str_has_prefix(uri, "file:") && !order_is_shared_place(uri)) {
+    if (uri && !g_str_has_prefix(uri, "file:") && !is_shared_place(uri)) {
         g_set_error(error, RODA_ERROR, RODA_ERROR_UNAVAILABLE,
                     "an active device cannot reach this kind of source");
         return NULL;
@@ -368,10 +421,10 @@ Playback *remote_new(Devices *devices, Playbacks *owner, const ContentRequest *r
     return &remote->base;
 }
 
-Remote *remote_find(const Devices *devices, const Member *member, guint32 number)
+Remote *remote_find(const Devices *devices, const Device *device, guint32 number)
 {
     Remote *remote = g_hash_table_lookup(devices->remotes_by_number, GUINT_TO_POINTER(number));
-    return remote && remote->is_open && remote->device_class == member->device_class ? remote
+    return remote && remote->is_open && remote->device_class == device->device_class ? remote
                                                                                      : NULL;
 }
 

@@ -1,28 +1,35 @@
 /*
  * Content that the devices of an active class play. It is kept here as a state, which any device
- * can be brought up to at any time, and each change of that state is an order to all of them.
+ * can be brought up to at any time, and each change of that state is a command to all of them.
  */
 #pragma once
 
-#include "daemon/devices/private.h"
+#include "daemon/devices/devices.h"
+#include "daemon/playback/playback.h"
 
 typedef struct Remote Remote;
 
 Playback *remote_new(Devices *devices, Playbacks *owner, const ContentRequest *request,
                      GError **error);
 
-/* Tells a device that has just joined of all that its class has under way. */
-void remotes_bring_up(Devices *devices, Member *member);
+/* PlayerPort's `place`. `time_zero` is 0 until it is known. */
+void remote_place(Playback *playback, const LayerState *state, int width, int height,
+                  gint64 time_zero);
 
-/* Whether the files of an object that belongs in the device's first batch are still being listed.
- */
-bool remotes_are_awaited(const Devices *devices, const Member *member);
+/* Tells a device that has just joined of all that its class has under way. */
+void remotes_bring_up(Devices *devices, Device *device);
+
+/* Its first commands go out together, once the objects that are open by now can be described. */
+void remotes_close_first_batch(const Devices *devices, Device *device);
+
+/* Tells a device that its own key has been pressed, before the documents hear of it. */
+void remotes_note_press(Devices *devices, Device *device, const char *key);
 
 /* NULL unless the object is of that device's class. */
-Remote *remote_find(const Devices *devices, const Member *member, guint32 number);
+Remote *remote_find(const Devices *devices, const Device *device, guint32 number);
 
 /* False if the words are not those of a Devices1.Report. */
-bool remote_report(Remote *remote, const Member *member, guint32 run, const char *const *words);
+bool remote_report(Remote *remote, const Device *device, guint32 run, const char *const *words);
 
 /* -1 if there is no such file. */
 int remote_open_file(const Remote *remote, guint index);

@@ -3,7 +3,7 @@
 #include "daemon/display/layer-keys.h"
 
 struct Surface {
-    Stage *stage;
+    Display *display;
     guint32 client;
     char *title;
     bool absent;
@@ -12,7 +12,7 @@ struct Surface {
 };
 
 struct Layer {
-    Stage *stage;
+    Display *display;
     guint32 number;
     Surface *surface;
     bool is_known; /* to the compositor */
@@ -22,46 +22,46 @@ struct Layer {
     LayerKeys sent, wanted;
 };
 
-void stage_note_presented(Stage *stage, guint64 serial)
+void display_note_presented(Display *display, guint64 serial)
 {
     /* The deadline passed. A player that is still silent must not hold up later commits too. */
-    if (stage->held_serial && serial >= stage->held_serial) {
-        stage->held_serial = 0;
-        g_hash_table_remove_all(stage->awaited);
+    if (display->held_serial && serial >= display->held_serial) {
+        display->held_serial = 0;
+        g_hash_table_remove_all(display->awaited);
     }
 }
 
-Stage *stage_new(int width, int height, bool headless, const StageEvents *events, void *data,
-                 GError **error)
+Display *display_new(int width, int height, bool headless, const DisplayEvents *events, void *data,
+                     GError **error)
 {
-    Stage *stage = g_new0(Stage, 1);
-    stage->events = events;
-    stage->data = data;
-    stage->layers = g_hash_table_new(NULL, NULL);
-    stage->dirty = g_hash_table_new(NULL, NULL);
-    stage->awaited = g_hash_table_new_full(NULL, NULL, (GDestroyNotify)surface_unref, NULL);
-    stage->removed = g_array_new(FALSE, FALSE, sizeof(guint32));
-    if (!stage_open_compositor(stage, width, height, headless, error))
-        g_clear_pointer(&stage, stage_free);
-    return stage;
+    Display *display = g_new0(Display, 1);
+    display->events = events;
+    display->data = data;
+    display->layers = g_hash_table_new(NULL, NULL);
+    display->dirty = g_hash_table_new(NULL, NULL);
+    display->awaited = g_hash_table_new_full(NULL, NULL, (GDestroyNotify)surface_unref, NULL);
+    display->removed = g_array_new(FALSE, FALSE, sizeof(guint32));
+    if (!display_open_compositor(display, width, height, headless, error))
+        g_clear_pointer(&display, display_free);
+    return display;
 }
 
-void stage_free(Stage *stage)
+void display_free(Display *display)
 {
-    if (!stage)
+    if (!display)
         return;
-    stage_close_compositor(stage);
-    g_hash_table_unref(stage->layers);
-    g_hash_table_unref(stage->dirty);
-    g_hash_table_unref(stage->awaited);
-    g_array_unref(stage->removed);
-    g_free(stage);
+    display_close_compositor(display);
+    g_hash_table_unref(display->layers);
+    g_hash_table_unref(display->dirty);
+    g_hash_table_unref(display->awaited);
+    g_array_unref(display->removed);
+    g_free(display);
 }
 
-Surface *surface_new(Stage *stage, guint32 client)
+Surface *surface_new(Display *display, guint32 client)
 {
     Surface *surface = g_rc_box_new0(Surface);
-    *surface = (Surface){stage, client, g_uuid_string_random()};
+    *surface = (Surface){display, client, g_uuid_string_random()};
     return surface;
 }
 
@@ -89,14 +89,14 @@ const char *surface_title(const Surface *surface)
 static void touch(Layer *layer)
 {
     layer->has_only_moved = false;
-    g_hash_table_add(layer->stage->dirty, layer);
+    g_hash_table_add(layer->display->dirty, layer);
 }
 
 void surface_move(Surface *surface, guint32 client)
 {
     surface->client = client;
     for (GSList *each = surface->layers; each; each = each->next)
-        if (g_hash_table_add(surface->stage->dirty, each->data))
+        if (g_hash_table_add(surface->display->dirty, each->data))
             ((Layer *)each->data)->has_only_moved = true;
 }
 
@@ -116,27 +116,27 @@ void surface_note_call(Surface *surface, bool redraws)
     }
 }
 
-static void release_if_answered(Stage *stage)
+static void release_if_answered(Display *display)
 {
-    if (stage->held_serial && !g_hash_table_size(stage->awaited)) {
-        stage_call(stage, "Release", g_variant_new("(t)", stage->held_serial));
-        stage->held_serial = 0;
+    if (display->held_serial && !g_hash_table_size(display->awaited)) {
+        display_call(display, "Release", g_variant_new("(t)", display->held_serial));
+        display->held_serial = 0;
     }
 }
 
 void surface_note_reply(Surface *surface)
 {
-    Stage *stage = surface->stage;
+    Display *display = surface->display;
     if (--surface->unanswered == 0)
-        g_hash_table_remove(stage->awaited, surface);
+        g_hash_table_remove(display->awaited, surface);
 }
 
-Layer *stage_add_layer(Stage *stage)
+Layer *display_add_layer(Display *display)
 {
     Layer *layer = g_new(Layer, 1);
-    *layer = (Layer){stage, ++stage->last_layer, .sent = layer_keys_initial,
+    *layer = (Layer){display, ++display->last_layer, .sent = layer_keys_initial,
                      .wanted = layer_keys_initial};
-    g_hash_table_add(stage->layers, layer);
+    g_hash_table_add(display->layers, layer);
     return layer;
 }
 
@@ -152,7 +152,7 @@ static void set_surface(Layer *layer, Surface *surface)
         surface->layers = g_slist_prepend(surface->layers, layer);
 }
 
-void stage_update_layer(Layer *layer, const LayerState *state, Surface *surface, gint64 time_zero)
+void display_update_layer(Layer *layer, const LayerState *state, Surface *surface, gint64 time_zero)
 {
     layer_keys_set(&layer->wanted, state, time_zero);
     layer->wanted.parent = state->parent ? state->parent->number : 0;
@@ -161,12 +161,12 @@ void stage_update_layer(Layer *layer, const LayerState *state, Surface *surface,
     touch(layer);
 }
 
-void stage_remove_layer(Layer *layer)
+void display_remove_layer(Layer *layer)
 {
     if (layer->is_known)
-        g_array_append_val(layer->stage->removed, layer->number);
-    g_hash_table_remove(layer->stage->dirty, layer);
-    g_hash_table_remove(layer->stage->layers, layer);
+        g_array_append_val(layer->display->removed, layer->number);
+    g_hash_table_remove(layer->display->dirty, layer);
+    g_hash_table_remove(layer->display->layers, layer);
     set_surface(layer, NULL);
     g_free(layer);
 }
@@ -185,8 +185,8 @@ static bool add_changes(Layer *layer, GVariantBuilder *layers)
     layer->redraws = false;
     if (!is_named)
         return false;
-    if (awaits && !g_hash_table_contains(layer->stage->awaited, surface))
-        g_hash_table_add(layer->stage->awaited, surface_ref(surface));
+    if (awaits && !g_hash_table_contains(layer->display->awaited, surface))
+        g_hash_table_add(layer->display->awaited, surface_ref(surface));
     g_variant_builder_add(layers, "{u@a{sv}}", layer->number, changes);
     layer->sent = *wanted;
     layer->is_known = true;
@@ -202,14 +202,14 @@ static GVariant *commit_options(bool held, bool at_once)
     return g_variant_dict_end(&options);
 }
 
-guint64 stage_commit(Stage *stage)
+guint64 display_commit(Display *display)
 {
     g_auto(GVariantBuilder) layers = G_VARIANT_BUILDER_INIT(G_VARIANT_TYPE("a{ua{sv}}"));
-    bool has_changes = stage->removed->len > 0;
+    bool has_changes = display->removed->len > 0;
     /* If the compositor waited for a restarted player's picture, other commits would wait too. */
-    bool at_once = !has_changes && !stage->held_serial;
+    bool at_once = !has_changes && !display->held_serial;
     GHashTableIter iter;
-    g_hash_table_iter_init(&iter, stage->dirty);
+    g_hash_table_iter_init(&iter, display->dirty);
     for (void *layer; g_hash_table_iter_next(&iter, &layer, NULL);
          g_hash_table_iter_remove(&iter)) {
         bool is_named = add_changes(layer, &layers);
@@ -218,18 +218,18 @@ guint64 stage_commit(Stage *stage)
     }
 
     if (has_changes) {
-        bool held = g_hash_table_size(stage->awaited) > 0;
-        GVariant *removed = g_variant_new_fixed_array(G_VARIANT_TYPE_UINT32, stage->removed->data,
-                                                      stage->removed->len, sizeof(guint32));
-        stage_call(stage, "Commit",
-                   g_variant_new("(t@a{ua{sv}}@au@a{sv})", ++stage->serial,
-                                 g_variant_builder_end(&layers), removed,
-                                 commit_options(held, at_once)));
-        g_array_set_size(stage->removed, 0);
-        stage->held_serial = held ? stage->serial : stage->held_serial;
+        bool held = g_hash_table_size(display->awaited) > 0;
+        GVariant *removed = g_variant_new_fixed_array(G_VARIANT_TYPE_UINT32, display->removed->data,
+                                                      display->removed->len, sizeof(guint32));
+        display_call(display, "Commit",
+                     g_variant_new("(t@a{ua{sv}}@au@a{sv})", ++display->serial,
+                                   g_variant_builder_end(&layers), removed,
+                                   commit_options(held, at_once)));
+        g_array_set_size(display->removed, 0);
+        display->held_serial = held ? display->serial : display->held_serial;
     }
-    release_if_answered(stage);
-    return has_changes ? stage->serial : 0;
+    release_if_answered(display);
+    return has_changes ? display->serial : 0;
 }
 
 static void forget_sent(void *key, void *value, void *unused)
@@ -246,10 +246,10 @@ static void forget_sent(void *key, void *value, void *unused)
     touch(layer);
 }
 
-void stage_rebuild(Stage *stage)
+void display_rebuild(Display *display)
 {
-    stage_note_presented(stage, stage->serial);
-    g_array_set_size(stage->removed, 0);
-    g_hash_table_foreach(stage->layers, forget_sent, NULL);
-    stage_commit(stage);
+    display_note_presented(display, display->serial);
+    g_array_set_size(display->removed, 0);
+    g_hash_table_foreach(display->layers, forget_sent, NULL);
+    display_commit(display);
 }

@@ -11,7 +11,7 @@
 #include "daemon/presentation/host.h"
 #include "protocol/bus/bus.h"
 
-typedef struct Stage Stage;
+typedef struct Display Display;
 
 typedef struct {
     void (*key)(void *data, const char *key, bool pressed);
@@ -19,40 +19,40 @@ typedef struct {
     void (*presented)(void *data, guint64 serial, gint64 moment);
     /* The compositor has been given up; or, if `fate` is NULL, the user closed the window. */
     void (*closed)(void *data, const char *fate);
-} StageEvents;
+} DisplayEvents;
 
-Stage *stage_new(int width, int height, bool headless, const StageEvents *events, void *data,
-                 GError **error);
+Display *display_new(int width, int height, bool headless, const DisplayEvents *events, void *data,
+                     GError **error);
 /* Every layer must have been removed. */
-void stage_free(Stage *stage);
+void display_free(Display *display);
 
 /* Calls any method of Display1, and asks for no reply. */
-void stage_call(Stage *stage, const char *method, GVariant *arguments);
+void display_call(Display *display, const char *method, GVariant *arguments);
 
 /* Another module's line to the compositor, which lasts through its restarts. */
-typedef struct StageListener StageListener;
+typedef struct DisplayListener DisplayListener;
 
 /*
  * `signals` ends with {0}, and must last. `restarted` comes when a new compositor has been started,
  * before the layers are sent to it again: it knows nothing of what the last was told. Either may be
- * NULL. Free the listener before the stage.
+ * NULL. Free the listener before the display.
  */
-StageListener *stage_listen(Stage *stage, const RodaSignal *signals, void (*restarted)(void *data),
-                            void *data);
+DisplayListener *display_listen(Display *display, const RodaSignal *signals,
+                                void (*restarted)(void *data), void *data);
 /* As roda_proxy_call(). While there is no compositor, the call fails with RODA_ERROR_NO_REPLY. */
-void stage_listener_call(StageListener *listener, const char *method, GVariant *arguments,
-                         int timeout_ms, RodaReplyFunc done, void *data);
+void display_listener_call(DisplayListener *listener, const char *method, GVariant *arguments,
+                           int timeout_ms, RodaReplyFunc done, void *data);
 /* Calls still under way are forgotten. */
-void stage_listener_free(StageListener *listener);
+void display_listener_free(DisplayListener *listener);
 
 /* A DisplayConnectFunc. */
-int stage_connect_player(void *stage, guint32 *client);
+int display_connect_player(void *display, guint32 *client);
 
 /* A player's surface. Layers keep it alive for as long as they name it. It stays the same object
  * when its player or the compositor is restarted. */
 typedef struct Surface Surface;
 
-Surface *surface_new(Stage *stage, guint32 client);
+Surface *surface_new(Display *display, guint32 client);
 Surface *surface_ref(Surface *surface);
 void surface_unref(Surface *surface);
 const char *surface_title(const Surface *surface);
@@ -64,14 +64,15 @@ void surface_set_absent(Surface *surface);
 void surface_note_call(Surface *surface, bool redraws);
 void surface_note_reply(Surface *surface);
 
-Layer *stage_add_layer(Stage *stage);
+Layer *display_add_layer(Display *display);
 /* `surface` stands for `state->surface`. See layer_keys_set() for `time_zero`. */
-void stage_update_layer(Layer *layer, const LayerState *state, Surface *surface, gint64 time_zero);
-void stage_remove_layer(Layer *layer);
+void display_update_layer(Layer *layer, const LayerState *state, Surface *surface,
+                          gint64 time_zero);
+void display_remove_layer(Layer *layer);
 
 /* Sends what has changed, and lets go of what has been answered. Returns the serial that
  * `presented` will reach, or 0 for no change. */
-guint64 stage_commit(Stage *stage);
+guint64 display_commit(Display *display);
 
 /* Answers a Screenshot call with the compositor's reply. */
-void stage_screenshot(Stage *stage, RodaCall *call);
+void display_screenshot(Display *display, RodaCall *call);

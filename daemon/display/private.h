@@ -1,11 +1,11 @@
-/* What stage.c, which keeps the layers, shares with stage-compositor.c, which keeps the process. */
+/* What display.c, which keeps the layers, shares with compositor.c, which keeps the process. */
 #pragma once
 
 #include "daemon/display/display.h"
 #include "daemon/supervisor/peer.h"
 
-struct Stage {
-    const StageEvents *events;
+struct Display {
+    const DisplayEvents *events;
     void *data;
 
     GStrv command;
@@ -28,9 +28,10 @@ struct Stage {
     GArray *removed;
 };
 
-bool stage_open_compositor(Stage *stage, int width, int height, bool headless, GError **error);
-void stage_close_compositor(Stage *stage);
+bool display_open_compositor(Display *display, int width, int height, bool headless,
+                             GError **error);
+void display_close_compositor(Display *display);
 
-void stage_note_presented(Stage *stage, guint64 serial);
+void display_note_presented(Display *display, guint64 serial);
 /* Sends every layer to a compositor that knows none. */
-void stage_rebuild(Stage *stage);
+void display_rebuild(Display *display);

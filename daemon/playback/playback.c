@@ -1,13 +1,9 @@
 #include "daemon/playback/playback.h"
 
-#include "daemon/broadcast/stream-playback.h"
-#include "daemon/playback/nested.h"
-#include "daemon/playback/player/player-playback.h"
 #include "daemon/presentation/presentation.h"
 
 struct Playbacks {
     PlaybacksSpec spec;
-    Players *players;
     GHashTable *all; /* of Playback, each with one reference */
     GQueue queued;
     bool may_run;
@@ -80,15 +76,6 @@ void playbacks_dispatch(Playbacks *playbacks)
         if (!playback->content)
             g_hash_table_remove(playbacks->all, playback);
     }
-    players_start_downloads(playbacks->players);
-}
-
-Playback *playbacks_prepare(Playbacks *playbacks, const ContentRequest *request, GError **error)
-{
-    if (stream_playback_takes(request))
-        return stream_playback_new(playbacks, request, error);
-    return request->source->is_document ? nested_playback_new(playbacks, request, error)
-                                        : player_playback_new(playbacks, request, NULL, error);
 }
 
 bool playbacks_inspect(Playbacks *playbacks, const ContentSource *source, ContentTraits *traits,
@@ -190,17 +177,10 @@ void playbacks_note_answer(Playbacks *playbacks)
     playbacks->spec.answered(playbacks->spec.data);
 }
 
-Players *playbacks_players(const Playbacks *playbacks)
-{
-    return playbacks->players;
-}
-
 Playbacks *playbacks_new(const PlaybacksSpec *spec)
 {
     Playbacks *playbacks = g_new0(Playbacks, 1);
     playbacks->spec = *spec;
-    script_home_follow(spec->home, spec->broadcast);
-    playbacks->players = players_new(playbacks);
     playbacks->all = g_hash_table_new_full(NULL, NULL, destroy, NULL);
     return playbacks;
 }
@@ -211,7 +191,6 @@ void playbacks_free(Playbacks *playbacks)
         return;
     g_hash_table_unref(playbacks->all);
     g_queue_clear(&playbacks->queued);
-    players_free(playbacks->players);
     script_home_free(playbacks->spec.home);
     g_free(playbacks);
 }

@@ -1,6 +1,6 @@
 /*
- * Content that is being played, of whatever kind: the PlayerPort of the formatter. A kind queues
- * its calls while a cascade runs, and sends them after its commit (see stage.h).
+ * Content that is being played, of whatever kind: most of the formatter's PlayerPort. A kind queues
+ * its calls while a cascade runs, and sends them after its commit (see display.h).
  */
 #pragma once
 
@@ -14,7 +14,7 @@ typedef struct Playbacks Playbacks;
 
 typedef struct {
     const Registry *registry;
-    Stage *stage;
+    Display *display;
     NclDiagnostics *diagnostics;
     ScriptHome *home;   /* taken */
     NclOptions options; /* for nested documents */
@@ -24,7 +24,6 @@ typedef struct {
     void (*answered)(void *data);
     bool (*edit_requested)(void *data, const EditRequest *request);
     void *data;
-    struct Broadcast *broadcast;
 } PlaybacksSpec;
 
 Playbacks *playbacks_new(const PlaybacksSpec *spec);
@@ -33,8 +32,6 @@ void playbacks_free(Playbacks *playbacks);
 
 bool playbacks_inspect(Playbacks *playbacks, const ContentSource *source, ContentTraits *traits,
                        GError **error);
-/* A nested document, a stream of the broadcast, or content in a player. */
-Playback *playbacks_prepare(Playbacks *playbacks, const ContentRequest *request, GError **error);
 void playback_instruct(Playback *playback, NclAction action, const char *anchor, gint64 offset);
 void playback_set_properties(Playback *playback, GVariant *properties);
 void playback_add_event(Playback *playback, const NclArea *area);
@@ -114,6 +111,3 @@ const PlaybacksSpec *playbacks_spec(const Playbacks *playbacks);
 /* The spec's `answered`: commits, dispatches, and looks again at what is undrawn. */
 void playbacks_note_answer(Playbacks *playbacks);
 bool playbacks_may_run(const Playbacks *playbacks);
-
-/* What the playbacks in players share (player-playback.h). */
-struct Players *playbacks_players(const Playbacks *playbacks);

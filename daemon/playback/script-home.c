@@ -1,8 +1,8 @@
 #include "daemon/playback/script-home.h"
 
-#include "daemon/broadcast/broadcast.h"
 #include "daemon/ncl/received-folder.h"
 #include "daemon/ncl/root.h"
+#include "protocol/bus/bus.h"
 
 /* With nothing tuned, every application belongs to one service of one channel. */
 #define LOCAL_SERVICE "local"
@@ -10,14 +10,15 @@
 struct ScriptHome {
     const NclDocument *application;
     char *ceiling;
-    const Broadcast *broadcast;
+    const ServiceInformation *tuned;
     char *root;
 };
 
-ScriptHome *script_home_new(const NclDocument *application, const char *ceiling)
+ScriptHome *script_home_new(const NclDocument *application, const char *ceiling,
+                            const ServiceInformation *tuned)
 {
     ScriptHome *home = g_new(ScriptHome, 1);
-    *home = (ScriptHome){application, g_strdup(ceiling)};
+    *home = (ScriptHome){application, g_strdup(ceiling), tuned};
     return home;
 }
 
@@ -30,11 +31,6 @@ void script_home_free(ScriptHome *home)
     g_free(home);
 }
 
-void script_home_follow(ScriptHome *home, const Broadcast *broadcast)
-{
-    home->broadcast = broadcast;
-}
-
 char *script_home_store(const char *name)
 {
     g_autofree char *digest = g_compute_checksum_for_string(G_CHECKSUM_SHA256, name, -1);
@@ -43,7 +39,7 @@ char *script_home_store(const char *name)
 
 /*
  * A broadcast's files are somewhere else each time, so its documents go by their ids. Their stores
- * lie in the channel's, so that a document which a script writes there is enclosed too.
+ * lie in the channel's, so that a document which a script writes there is in a received folder too.
  */
 static char *store_of(const NclDocument *document)
 {
@@ -65,8 +61,8 @@ void script_home_describe(ScriptHome *home, NclDocument *naming, GVariantDict *o
     g_autofree char *own_root = is_part ? NULL : ncl_application_root(document, home->ceiling);
     g_autofree char *data = g_build_filename(g_get_user_data_dir(), "roda", NULL);
     g_autofree char *store = store_of(is_part ? home->application : document);
-    const char *service = home->broadcast ? broadcast_service_name(home->broadcast) : NULL;
-    const char *channel = home->broadcast ? broadcast_channel_name(home->broadcast) : NULL;
+    const char *service = service_information_service_name(home->tuned);
+    const char *channel = service_information_channel_name(home->tuned);
 
     g_variant_dict_insert(options, "document", "s", document->uri);
     g_variant_dict_insert(options, "root", "s", own_root ? own_root : home->root);

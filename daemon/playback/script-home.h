@@ -2,16 +2,17 @@
 #pragma once
 
 #include "daemon/ncl/document.h"
+#include "daemon/playback/service-information.h"
 
 typedef struct ScriptHome ScriptHome;
-struct Broadcast;
 
-/* `ceiling` is the URI of the folder that no root may be above, or NULL. Nothing is read yet. */
-ScriptHome *script_home_new(const NclDocument *application, const char *ceiling);
+/*
+ * `ceiling` is the URI of the folder that no root may be above, or NULL. Persistent data is scoped
+ * by what is tuned when a script is prepared. Nothing is read yet.
+ */
+ScriptHome *script_home_new(const NclDocument *application, const char *ceiling,
+                            const ServiceInformation *tuned);
 void script_home_free(ScriptHome *home);
-
-/* Persistent data is scoped by what is tuned when a script is prepared. */
-void script_home_follow(ScriptHome *home, const struct Broadcast *broadcast);
 
 /* Adds the options of Player1.Prepare for code that `document`, perhaps a nested one, names. */
 void script_home_describe(ScriptHome *home, NclDocument *document, GVariantDict *options);

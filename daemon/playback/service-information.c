@@ -6,14 +6,15 @@ enum {
     TOPIC_COUNT = G_N_ELEMENTS(topics)
 };
 
-struct Information {
+struct ServiceInformation {
     bool is_tuned;
+    char *channel_name, *service_name;
     GVariant *records[TOPIC_COUNT];
     GQueue waiting[TOPIC_COUNT]; /* of Inquirer */
 };
 
 struct Inquirer {
-    Information *information;
+    ServiceInformation *information;
     InformFunc inform;
     void *data;
 };
@@ -27,14 +28,14 @@ static guint find_topic(const char *name)
     return topic;
 }
 
-Information *information_new(void)
+ServiceInformation *service_information_new(void)
 {
-    return g_new0(Information, 1);
+    return g_new0(ServiceInformation, 1);
 }
 
 static void inform(Inquirer *inquirer, guint topic)
 {
-    Information *information = inquirer->information;
+    ServiceInformation *information = inquirer->information;
     GVariant *held = information->records[topic];
     g_autoptr(GVariant) records = g_variant_ref_sink(held ? held : g_variant_new("aa{sv}", NULL));
     bool pending = !held && information->is_tuned;
@@ -43,13 +44,13 @@ static void inform(Inquirer *inquirer, guint topic)
     inquirer->inform(inquirer->data, topics[topic], records, pending);
 }
 
-static void inform_waiting(Information *information, guint topic)
+static void inform_waiting(ServiceInformation *information, guint topic)
 {
     for (Inquirer *inquirer; (inquirer = g_queue_pop_head(&information->waiting[topic]));)
         inform(inquirer, topic);
 }
 
-void information_reset(Information *information, bool is_tuned)
+void service_information_reset(ServiceInformation *information, bool is_tuned)
 {
     information->is_tuned = is_tuned;
     for (guint topic = 0; topic < TOPIC_COUNT; topic++) {
@@ -59,13 +60,14 @@ void information_reset(Information *information, bool is_tuned)
     }
 }
 
-void information_free(Information *information)
+void service_information_free(ServiceInformation *information)
 {
-    information_reset(information, false);
+    service_information_reset(information, false);
+    service_information_set_names(information, NULL, NULL);
     g_free(information);
 }
 
-void information_set(Information *information, const char *name, GVariant *records)
+void service_information_set(ServiceInformation *information, const char *name, GVariant *records)
 {
     guint topic = find_topic(name);
     if (topic == TOPIC_COUNT)
@@ -75,7 +77,26 @@ void information_set(Information *information, const char *name, GVariant *recor
     inform_waiting(information, topic);
 }
 
-Inquirer *inquirer_new(Information *information, InformFunc inform_func, void *data)
+void service_information_set_names(ServiceInformation *information, const char *channel,
+                                   const char *service)
+{
+    g_free(information->channel_name);
+    g_free(information->service_name);
+    information->channel_name = g_strdup(channel);
+    information->service_name = g_strdup(service);
+}
+
+const char *service_information_channel_name(const ServiceInformation *information)
+{
+    return information->channel_name;
+}
+
+const char *service_information_service_name(const ServiceInformation *information)
+{
+    return information->service_name;
+}
+
+Inquirer *inquirer_new(ServiceInformation *information, InformFunc inform_func, void *data)
 {
     return g_memdup2(&(Inquirer){information, inform_func, data}, sizeof(Inquirer));
 }

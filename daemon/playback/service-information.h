@@ -1,27 +1,36 @@
-/* The tuner's service information, kept unread for the scripts that ask (Player1.Inform). */
+/*
+ * What scripts may know of the tuned service: its name, and the tuner's service information, which
+ * is kept unread for those that ask (Player1.Inform).
+ */
 #pragma once
 
 #include <glib.h>
 #include <stdbool.h>
 
-typedef struct Information Information;
+typedef struct ServiceInformation ServiceInformation;
 
-Information *information_new(void);
+ServiceInformation *service_information_new(void);
 /* Every inquirer must have been freed. */
-void information_free(Information *information);
+void service_information_free(ServiceInformation *information);
 
 /* Forgets every topic. They are pending from then on, if a channel is tuned. */
-void information_reset(Information *information, bool is_tuned);
+void service_information_reset(ServiceInformation *information, bool is_tuned);
 
 /* `records` is an aa{sv}. An unknown topic is skipped. */
-void information_set(Information *information, const char *topic, GVariant *records);
+void service_information_set(ServiceInformation *information, const char *topic, GVariant *records);
+
+/* What scopes a script's persistent data. Both are NULL while no service is tuned. */
+void service_information_set_names(ServiceInformation *information, const char *channel,
+                                   const char *service);
+const char *service_information_channel_name(const ServiceInformation *information);
+const char *service_information_service_name(const ServiceInformation *information);
 
 typedef struct Inquirer Inquirer;
 
 /* It may free any inquirer. */
 typedef void (*InformFunc)(void *data, const char *topic, GVariant *records, bool pending);
 
-Inquirer *inquirer_new(Information *information, InformFunc inform, void *data);
+Inquirer *inquirer_new(ServiceInformation *information, InformFunc inform, void *data);
 void inquirer_free(Inquirer *inquirer);
 
 /* Informs before it returns, and once more when a pending topic has come. */

@@ -1,8 +1,11 @@
 #include "daemon/receiver/live-host.h"
 
 #include "common/report.h"
-#include "daemon/devices/devices.h"
-#include "daemon/playback/playback.h"
+#include "daemon/broadcast/stream-playback.h"
+#include "daemon/devices/passive-sound.h"
+#include "daemon/devices/remote.h"
+#include "daemon/playback/nested.h"
+#include "daemon/playback/player/player-playback.h"
 
 enum {
     /* How long the start waits for content: less for a server than for a player's own loading. */
@@ -12,200 +15,215 @@ enum {
 };
 
 typedef enum {
-    SHOW_PREPARING,
-    SHOW_AWAITING_FRAME,
-    SHOW_RUNNING,
-    SHOW_ENDED,
+    PHASE_PREPARING,
+    PHASE_AWAITING_FRAME,
+    PHASE_RUNNING,
+    PHASE_ENDED,
 } Phase;
 
-struct Show {
-    ShowSpec spec;
+struct LiveHost {
+    LiveHostSpec spec;
     char *port;
     Playbacks *playbacks;
+    Players *players;
     Presentation *presentation;
     Phase phase;
     gint64 opened;
     gint64 time_zero; /* 0 until it is known */
     guint64 last_serial;
     guint64 first_frame;
-    GSource *alarm;
+    GSource *timer;
 };
 
 static gint64 catch_up(void *data)
 {
-    Show *show = data;
-    presentation_advance(show->presentation,
-                         show->time_zero ? g_get_monotonic_time() - show->time_zero : 0);
-    return show->time_zero;
+    LiveHost *host = data;
+    presentation_advance(host->presentation,
+                         host->time_zero ? g_get_monotonic_time() - host->time_zero : 0);
+    return host->time_zero;
 }
 
-static void set_alarm(Show *show)
+static void set_timer(LiveHost *host)
 {
-    gint64 due = presentation_next_due(show->presentation);
-    if (show->phase == SHOW_PREPARING && presentation_is_prepared(show->presentation))
-        g_source_set_ready_time(show->alarm, 0);
-    else if (show->phase == SHOW_RUNNING)
-        g_source_set_ready_time(show->alarm, due == NCL_NO_TIME ? -1 : show->time_zero + due);
+    gint64 due = presentation_next_due(host->presentation);
+    if (host->phase == PHASE_PREPARING && presentation_is_prepared(host->presentation))
+        g_source_set_ready_time(host->timer, 0);
+    else if (host->phase == PHASE_RUNNING)
+        g_source_set_ready_time(host->timer, due == NCL_NO_TIME ? -1 : host->time_zero + due);
+}
+
+static void dispatch_calls(LiveHost *host)
+{
+    playbacks_dispatch(host->playbacks);
+    players_start_downloads(host->players);
 }
 
 static void on_settled(void *data)
 {
-    Show *show = data;
-    guint64 serial = stage_commit(show->spec.stage);
-    show->last_serial = serial ? serial : show->last_serial;
-    playbacks_dispatch(show->playbacks);
+    LiveHost *host = data;
+    guint64 serial = display_commit(host->spec.display);
+    host->last_serial = serial ? serial : host->last_serial;
+    dispatch_calls(host);
     /* Releasing a playback counts as its answer. */
-    stage_commit(show->spec.stage);
-    set_alarm(show);
-    if (show->phase == SHOW_RUNNING && !presentation_is_running(show->presentation)) {
-        show->phase = SHOW_ENDED;
-        g_source_set_ready_time(show->alarm, -1);
-        show->spec.events->ended(show->spec.data);
+    display_commit(host->spec.display);
+    set_timer(host);
+    if (host->phase == PHASE_RUNNING && !presentation_is_running(host->presentation)) {
+        host->phase = PHASE_ENDED;
+        g_source_set_ready_time(host->timer, -1);
+        host->spec.events->ended(host->spec.data);
     }
-    show->spec.events->progressed(show->spec.data);
+    host->spec.events->progressed(host->spec.data);
 }
 
-static void begin_clock(Show *show, gint64 moment)
+static void begin_clock(LiveHost *host, gint64 moment)
 {
-    show->phase = SHOW_RUNNING;
-    show->time_zero = CLAMP(moment, show->opened, g_get_monotonic_time());
-    show->spec.events->started(show->spec.data, show->time_zero);
-    devices_note_started(show->spec.devices, show, show->time_zero);
-    playbacks_let_run(show->playbacks);
-    playbacks_dispatch(show->playbacks);
-    presentation_look_ahead(show->presentation);
+    host->phase = PHASE_RUNNING;
+    host->time_zero = CLAMP(moment, host->opened, g_get_monotonic_time());
+    host->spec.events->started(host->spec.data, host->time_zero);
+    following_note_started(host->spec.following, host->presentation, host->time_zero);
+    playbacks_let_run(host->playbacks);
+    dispatch_calls(host);
+    presentation_look_ahead(host->presentation);
 }
 
-static void wake_after(Show *show, gint64 since, int milliseconds)
+static void wake_after(LiveHost *host, gint64 since, int milliseconds)
 {
-    g_source_set_ready_time(show->alarm, since + milliseconds * G_TIME_SPAN_MILLISECOND);
+    g_source_set_ready_time(host->timer, since + milliseconds * G_TIME_SPAN_MILLISECOND);
 }
 
-static bool is_held_back(const Show *show)
+static bool is_held_back(const LiveHost *host)
 {
-    return g_get_monotonic_time() < show->opened + show->spec.delay;
+    return g_get_monotonic_time() < host->opened + host->spec.delay;
 }
 
-static void start_when_prepared(Show *show)
+static void start_when_prepared(LiveHost *host)
 {
-    if (is_held_back(show)) {
-        wake_after(show, show->opened + show->spec.delay, 0);
+    if (is_held_back(host)) {
+        wake_after(host, host->opened + host->spec.delay, 0);
         return;
     }
-    gint64 waited = (g_get_monotonic_time() - show->opened) / G_TIME_SPAN_MILLISECOND;
+    gint64 waited = (g_get_monotonic_time() - host->opened) / G_TIME_SPAN_MILLISECOND;
     int patience =
-        playbacks_are_downloading(show->playbacks) ? NETWORK_PATIENCE_MS : PLAYER_PATIENCE_MS;
-    if (!presentation_is_prepared(show->presentation) && waited < patience) {
-        wake_after(show, show->opened,
+        playbacks_are_downloading(host->playbacks) ? NETWORK_PATIENCE_MS : PLAYER_PATIENCE_MS;
+    if (!presentation_is_prepared(host->presentation) && waited < patience) {
+        wake_after(host, host->opened,
                    waited < NETWORK_PATIENCE_MS ? NETWORK_PATIENCE_MS : patience);
         return;
     }
-    show->phase = SHOW_AWAITING_FRAME;
-    show->last_serial = 0;
-    presentation_start(show->presentation, show->port, show->spec.offset);
-    catch_up(show);
-    show->first_frame = show->last_serial;
-    wake_after(show, g_get_monotonic_time(), show->first_frame ? FRAME_PATIENCE_MS : 0);
+    host->phase = PHASE_AWAITING_FRAME;
+    host->last_serial = 0;
+    presentation_start(host->presentation, host->port, host->spec.offset);
+    catch_up(host);
+    host->first_frame = host->last_serial;
+    wake_after(host, g_get_monotonic_time(), host->first_frame ? FRAME_PATIENCE_MS : 0);
 }
 
-void show_note_frame(Show *show, guint64 serial, gint64 moment)
+void live_host_note_frame(LiveHost *host, guint64 serial, gint64 moment)
 {
-    if (show->phase == SHOW_AWAITING_FRAME && serial >= show->first_frame)
-        begin_clock(show, moment);
+    if (host->phase == PHASE_AWAITING_FRAME && serial >= host->first_frame)
+        begin_clock(host, moment);
 }
 
-static gboolean on_alarm(void *data)
+static gboolean on_timer(void *data)
 {
-    Show *show = data;
-    g_source_set_ready_time(show->alarm, -1);
-    if (show->phase == SHOW_PREPARING) {
-        start_when_prepared(show);
-    } else if (show->phase == SHOW_AWAITING_FRAME) {
-        begin_clock(show, g_get_monotonic_time());
+    LiveHost *host = data;
+    g_source_set_ready_time(host->timer, -1);
+    if (host->phase == PHASE_PREPARING) {
+        start_when_prepared(host);
+    } else if (host->phase == PHASE_AWAITING_FRAME) {
+        begin_clock(host, g_get_monotonic_time());
     } else {
-        catch_up(show);
-        set_alarm(show);
+        catch_up(host);
+        set_timer(host);
     }
     return G_SOURCE_CONTINUE;
 }
 
-static gboolean dispatch_alarm(GSource *source, GSourceFunc callback, void *data)
+static gboolean dispatch_timer(GSource *source, GSourceFunc callback, void *data)
 {
     return callback(data);
 }
 
-static bool inspect(void *show, const ContentSource *source, ContentTraits *traits, GError **error)
+static bool inspect(void *host, const ContentSource *source, ContentTraits *traits, GError **error)
 {
-    return playbacks_inspect(((Show *)show)->playbacks, source, traits, error);
+    return playbacks_inspect(((LiveHost *)host)->playbacks, source, traits, error);
 }
 
 static Playback *prepare(void *data, const ContentRequest *request, GError **error)
 {
-    Show *show = data;
-    if (request->device_class)
-        return devices_prepare(show->spec.devices, show->playbacks, request, error);
-    return playbacks_prepare(show->playbacks, request, error);
+    LiveHost *host = data;
+    if (request->device_class >= DEVICE_FIRST_ACTIVE_CLASS)
+        return remote_new(host->spec.devices, host->playbacks, request, error);
+    if (request->source->is_document)
+        return nested_playback_new(host->playbacks, request, error);
+    if (stream_playback_takes(request))
+        return stream_playback_new(host->playbacks, broadcast_programme(host->spec.broadcast),
+                                   request, error);
+    if (request->device_class == DEVICE_PASSIVE_CLASS && request->traits->reports_position)
+        return passive_sound_playback_new(host->spec.devices, host->players, request, error);
+    return player_playback_new(host->players, request, NULL, error);
 }
 
-static LayerState rank(const Show *show, const LayerState *state)
+static LayerState rank(const LiveHost *host, const LayerState *state)
 {
     LayerState ranked = *state;
-    ranked.order += show->spec.rank << 40;
+    ranked.order += host->spec.rank << 40;
     return ranked;
 }
 
 static void place(Playback *playback, const LayerState *state, int width, int height)
 {
-    const Show *show = playbacks_spec(playback->owner)->data;
-    LayerState ranked = rank(show, state);
-    devices_place(playback, &ranked, width, height, show->time_zero);
+    const LiveHost *host = playbacks_spec(playback->owner)->data;
+    LayerState ranked = rank(host, state);
+    remote_place(playback, &ranked, width, height, host->time_zero);
 }
 
-static Layer *add_layer(void *show)
+static Layer *add_layer(void *host)
 {
-    return stage_add_layer(((Show *)show)->spec.stage);
+    return display_add_layer(((LiveHost *)host)->spec.display);
 }
 
 static void update_layer(void *data, Layer *layer, const LayerState *state)
 {
-    const Show *show = data;
-    LayerState ranked = rank(show, state);
+    const LiveHost *host = data;
+    LayerState ranked = rank(host, state);
     if (state->device_class && !state->parent)
-        ranked.parent = devices_passive_screen(show->spec.devices);
-    ranked.parent = ranked.parent ? ranked.parent : show->spec.parent;
+        ranked.parent = devices_passive_screen(host->spec.devices);
+    ranked.parent = ranked.parent ? ranked.parent : host->spec.parent;
     playback_adjust_layer(state->surface, &ranked);
-    stage_update_layer(layer, &ranked, playback_surface(state->surface), show->time_zero);
+    display_update_layer(layer, &ranked, playback_surface(state->surface), host->time_zero);
 }
 
 static void on_transition(void *data, const RodaEventLine *event)
 {
-    Show *show = data;
-    show->spec.events->transition(show->spec.data, event);
+    LiveHost *host = data;
+    host->spec.events->transition(host->spec.data, event);
 }
 
 static void on_setting_changed(void *data, const char *name)
 {
-    Show *show = data;
-    show->spec.events->setting_changed(show->spec.data, name);
+    LiveHost *host = data;
+    host->spec.events->setting_changed(host->spec.data, name);
 }
 
-static int input_class(void *show)
+static int input_class(void *host)
 {
-    return devices_input_class(((Show *)show)->spec.devices);
+    return devices_input_class(((LiveHost *)host)->spec.devices);
 }
 
 static bool on_edit_requested(void *data, const EditRequest *request)
 {
-    Show *show = data;
-    if (devices_is_following(show->spec.devices, show)) {
+    LiveHost *host = data;
+    if (following_presentation(host->spec.following) == host->presentation) {
         roda_print_warning("a script on a second screen cannot edit, so %s is ignored",
                            request->command);
         return true;
     }
-    return show->spec.events->edit_requested(show->spec.data, request);
+    return host->spec.events->edit_requested(host->spec.data, request);
 }
 
-Show *show_new(NclDocument *document, NclDiagnostics *diagnostics, const ShowSpec *spec)
+LiveHost *live_host_new(NclDocument *document, NclDiagnostics *diagnostics,
+                        const LiveHostSpec *spec)
 {
     static const PlayerPort players = {inspect,
                                        prepare,
@@ -218,67 +236,70 @@ Show *show_new(NclDocument *document, NclDiagnostics *diagnostics, const ShowSpe
                                        playback_set_settings,
                                        playback_release,
                                        place};
-    static const DisplayPort display = {add_layer, update_layer, stage_remove_layer};
-    static GSourceFuncs alarm_functions = {.dispatch = dispatch_alarm};
+    static const DisplayPort layers = {add_layer, update_layer, display_remove_layer};
+    static GSourceFuncs timer_functions = {.dispatch = dispatch_timer};
 
-    Show *show = g_new0(Show, 1);
-    show->spec = *spec;
-    show->port = g_strdup(spec->port);
-    show->opened = g_get_monotonic_time();
-    show->alarm = g_source_new(&alarm_functions, sizeof(GSource));
-    g_source_set_callback(show->alarm, on_alarm, show, NULL);
-    g_source_set_ready_time(show->alarm, 0);
-    g_source_attach(show->alarm, NULL);
-    show->playbacks = playbacks_new(&(PlaybacksSpec){
-        spec->registry, spec->stage, diagnostics, script_home_new(document, spec->ceiling),
-        document->options, catch_up, on_settled, on_edit_requested, show, spec->broadcast});
-    show->presentation = presentation_new(
-        document, &(PresentationSpec){{&players, &display, on_transition, on_settled, show,
+    LiveHost *host = g_new0(LiveHost, 1);
+    host->spec = *spec;
+    host->port = g_strdup(spec->port);
+    host->opened = g_get_monotonic_time();
+    host->timer = g_source_new(&timer_functions, sizeof(GSource));
+    g_source_set_callback(host->timer, on_timer, host, NULL);
+    g_source_set_ready_time(host->timer, 0);
+    g_source_attach(host->timer, NULL);
+    ServiceInformation *tuned = broadcast_information(spec->broadcast);
+    host->playbacks = playbacks_new(&(PlaybacksSpec){
+        spec->registry, spec->display, diagnostics, script_home_new(document, spec->ceiling, tuned),
+        document->options, catch_up, on_settled, on_edit_requested, host});
+    host->players = players_new(host->playbacks, tuned);
+    host->presentation = presentation_new(
+        document, &(PresentationSpec){{&players, &layers, on_transition, on_settled, host,
                                        on_setting_changed, input_class},
                                       spec->settings,
                                       diagnostics,
                                       spec->width,
                                       spec->height,
                                       g_get_real_time()});
-    devices_add_show(spec->devices, show);
-    presentation_prepare(show->presentation, show->port);
-    return show;
+    following_consider(spec->following, host->presentation);
+    presentation_prepare(host->presentation, host->port);
+    return host;
 }
 
-void show_free(Show *show)
+void live_host_free(LiveHost *host)
 {
-    if (!show)
+    if (!host)
         return;
-    g_source_destroy(show->alarm);
-    g_source_unref(show->alarm);
-    devices_remove_show(show->spec.devices, show);
-    presentation_free(show->presentation);
-    playbacks_free(show->playbacks);
-    stage_commit(show->spec.stage);
-    g_free(show->port);
-    g_free(show);
+    g_source_destroy(host->timer);
+    g_source_unref(host->timer);
+    following_forget(host->spec.following, host->presentation);
+    presentation_free(host->presentation);
+    playbacks_free(host->playbacks);
+    players_free(host->players);
+    display_commit(host->spec.display);
+    g_free(host->port);
+    g_free(host);
 }
 
-bool show_has_ended(const Show *show)
+bool live_host_has_ended(const LiveHost *host)
 {
-    return show->phase == SHOW_ENDED;
+    return host->phase == PHASE_ENDED;
 }
 
-guint show_count_undrawn(const Show *show)
+guint live_host_count_undrawn(const LiveHost *host)
 {
-    if (is_held_back(show))
+    if (is_held_back(host))
         return 0;
-    return (show->phase < SHOW_RUNNING) +
-           playbacks_count_undrawn(show->playbacks, show->phase == SHOW_PREPARING);
+    return (host->phase < PHASE_RUNNING) +
+           playbacks_count_undrawn(host->playbacks, host->phase == PHASE_PREPARING);
 }
 
-const Presentation *show_peek(const Show *show)
+const Presentation *live_host_peek(const LiveHost *host)
 {
-    return show->presentation;
+    return host->presentation;
 }
 
-Presentation *show_presentation(Show *show)
+Presentation *live_host_presentation(LiveHost *host)
 {
-    catch_up(show);
-    return show->presentation;
+    catch_up(host);
+    return host->presentation;
 }

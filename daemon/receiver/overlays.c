@@ -21,12 +21,12 @@ typedef struct {
     NclDocument *document;
     NclDiagnostics *diagnostics;
     Layer *layer;
-    Show *show;
+    LiveHost *host;
     RodaCall *call; /* until it is on the screen */
 } Overlay;
 
 struct Overlays {
-    ShowSpec screen;
+    LiveHostSpec screen;
     void (*progressed)(void *data);
     GPtrArray *list;
     guint32 last_number;
@@ -37,10 +37,10 @@ static void overlay_free(Overlay *overlay)
 {
     if (overlay->call)
         roda_call_fail(overlay->call, RODA_ERROR_UNAVAILABLE, "it ended before it was shown");
-    show_free(overlay->show);
+    live_host_free(overlay->host);
     if (overlay->layer) {
-        stage_remove_layer(overlay->layer);
-        stage_commit(overlay->owner->screen.stage);
+        display_remove_layer(overlay->layer);
+        display_commit(overlay->owner->screen.display);
     }
     ncl_document_free(overlay->document);
     ncl_diagnostics_free(overlay->diagnostics);
@@ -49,7 +49,7 @@ static void overlay_free(Overlay *overlay)
 }
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Overlay, overlay_free)
 
-Overlays *overlays_new(const ShowSpec *screen, void (*progressed)(void *data))
+Overlays *overlays_new(const LiveHostSpec *screen, void (*progressed)(void *data))
 {
     Overlays overlays = {*screen, progressed,
                          g_ptr_array_new_with_free_func((GDestroyNotify)overlay_free)};
@@ -68,7 +68,7 @@ static void sweep(void *data)
     Overlays *overlays = data;
     overlays->sweeper = 0;
     for (guint i = overlays->list->len; i > 0; i--)
-        if (show_has_ended(((Overlay *)overlays->list->pdata[i - 1])->show))
+        if (live_host_has_ended(((Overlay *)overlays->list->pdata[i - 1])->host))
             g_ptr_array_remove_index(overlays->list, i - 1);
 }
 
@@ -77,7 +77,7 @@ static void on_started(void *data, gint64 time_zero)
     Overlay *overlay = data;
     RodaCall *call = g_steal_pointer(&overlay->call);
     const GPtrArray *faults = ncl_diagnostics_sorted(overlay->diagnostics);
-    if (presentation_is_running(show_peek(overlay->show)))
+    if (presentation_is_running(live_host_peek(overlay->host)))
         roda_call_return(call, g_variant_new("(u)", overlay->number));
     else
         roda_call_fail(call, RODA_ERROR_UNAVAILABLE, "%s",
@@ -190,23 +190,23 @@ static bool load(Overlay *overlay, const char *source, GString *markup, GError *
     return true;
 }
 
-static void open_show(Overlay *overlay)
+static void open_host(Overlay *overlay)
 {
-    static const ShowEvents events = {on_started,  ignore_transition, on_ended,
-                                      on_progress, ignore_setting,    ignore_edit};
-    ShowSpec spec = overlay->owner->screen;
+    static const LiveHostEvents events = {on_started,  ignore_transition, on_ended,
+                                          on_progress, ignore_setting,    ignore_edit};
+    LiveHostSpec spec = overlay->owner->screen;
     LayerState state = layer_keys_initial.state;
     state.look.width = spec.width;
     state.look.height = spec.height;
     state.visible = true;
     state.z = G_MAXINT;
     state.order = overlay->number;
-    overlay->layer = stage_add_layer(spec.stage);
-    stage_update_layer(overlay->layer, &state, NULL, 0);
+    overlay->layer = display_add_layer(spec.display);
+    display_update_layer(overlay->layer, &state, NULL, 0);
     spec.events = &events;
     spec.data = overlay;
     spec.parent = overlay->layer;
-    overlay->show = show_new(overlay->document, overlay->diagnostics, &spec);
+    overlay->host = live_host_new(overlay->document, overlay->diagnostics, &spec);
 }
 
 void overlays_show(Overlays *overlays, RodaCall *call, GVariant *arguments)
@@ -231,7 +231,7 @@ void overlays_show(Overlays *overlays, RodaCall *call, GVariant *arguments)
     }
     overlay->number = ++overlays->last_number;
     overlay->call = call;
-    open_show(overlay);
+    open_host(overlay);
     g_ptr_array_add(overlays->list, g_steal_pointer(&overlay));
 }
 
@@ -250,16 +250,23 @@ void overlays_hide(Overlays *overlays, RodaCall *call, GVariant *arguments)
     roda_call_fail(call, RODA_ERROR_NOT_FOUND, "the overlay %u is not being shown", number);
 }
 
+void overlays_note_devices(Overlays *overlays)
+{
+    for (guint i = 0; i < overlays->list->len; i++)
+        presentation_note_devices(
+            live_host_presentation(((Overlay *)overlays->list->pdata[i])->host));
+}
+
 void overlays_note_frame(Overlays *overlays, guint64 serial, gint64 moment)
 {
     for (guint i = 0; i < overlays->list->len; i++)
-        show_note_frame(((Overlay *)overlays->list->pdata[i])->show, serial, moment);
+        live_host_note_frame(((Overlay *)overlays->list->pdata[i])->host, serial, moment);
 }
 
 guint overlays_count_undrawn(const Overlays *overlays)
 {
     guint count = 0;
     for (guint i = 0; i < overlays->list->len; i++)
-        count += show_count_undrawn(((Overlay *)overlays->list->pdata[i])->show);
+        count += live_host_count_undrawn(((Overlay *)overlays->list->pdata[i])->host);
     return count;
 }

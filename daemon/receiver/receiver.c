@@ -4,7 +4,6 @@
 #include "common/report.h"
 #include "daemon/bases/load-job.h"
 #include "daemon/config/configuration.h"
-#include "daemon/devices/devices.h"
 #include "daemon/ncl/variables.h"
 #include "daemon/playback/playback.h"
 #include "daemon/playback/script-edits.h"
@@ -17,11 +16,12 @@ enum {
 
 struct Receiver {
     ReceiverSpec spec;
-    Stage *stage;
+    Display *display;
     Registry *registry;
     Settings *settings;
     Bases *bases;
     Devices *devices;
+    Following *following;
     Broadcast *broadcast;
     Overlays *overlays;
     GPtrArray *runs;
@@ -30,7 +30,7 @@ struct Receiver {
     GQueue set_variables; /* of Notice */
     guint drawing_timer;
     guint least_undrawn;
-    guint chores;
+    guint deferred_work;
     bool is_ending;
     guint64 starts;
 };
@@ -39,7 +39,7 @@ struct Receiver {
 typedef struct {
     Receiver *receiver;
     Application *application;
-    Show *show;
+    LiveHost *host;
     EditDoneFunc started;
     void *started_data;
     ScriptEdits script_edits;
@@ -69,7 +69,7 @@ static void take_screenshots(Receiver *receiver)
 {
     g_clear_handle_id(&receiver->drawing_timer, g_source_remove);
     for (RodaCall *call; (call = g_queue_pop_head(&receiver->screenshots));)
-        stage_screenshot(receiver->stage, call);
+        display_screenshot(receiver->display, call);
 }
 
 static void stop_waiting_for_players(void *data)
@@ -89,8 +89,8 @@ static void consider_screenshots(void *data)
         undrawn =
             broadcast_is_undrawn(receiver->broadcast) + overlays_count_undrawn(receiver->overlays);
     for (guint i = 0; receiver->screenshots.length && i < receiver->runs->len; i++) {
-        const Show *show = ((Run *)receiver->runs->pdata[i])->show;
-        undrawn += show ? show_count_undrawn(show) : 1;
+        const LiveHost *host = ((Run *)receiver->runs->pdata[i])->host;
+        undrawn += host ? live_host_count_undrawn(host) : 1;
     }
     if (!undrawn) {
         take_screenshots(receiver);
@@ -108,12 +108,12 @@ static void halt(void *data, Application *application)
     Run *run = application->run;
     g_autoptr(GError) error = g_error_new(RODA_ERROR, RODA_ERROR_WRONG_STATE,
                                           "the document was stopped before it could start");
-    bool was_announced = show_has_ended(run->show);
+    bool was_announced = live_host_has_ended(run->host);
     g_ptr_array_remove(receiver->runs, run);
     if (run->started)
         run->started(run->started_data, error);
     script_edits_cancel(&run->script_edits);
-    show_free(run->show);
+    live_host_free(run->host);
     g_free(run);
     application->run = NULL;
     if (!was_announced && !receiver->is_ending)
@@ -124,9 +124,9 @@ static void halt(void *data, Application *application)
 
 static Presentation *presentation_of_run(void *data, Application *application)
 {
-    Show *show = ((Run *)application->run)->show;
-    Presentation *presentation = show_presentation(show);
-    if (!show_has_ended(show))
+    LiveHost *host = ((Run *)application->run)->host;
+    Presentation *presentation = live_host_presentation(host);
+    if (!live_host_has_ended(host))
         return presentation;
     halt(data, application);
     return NULL;
@@ -136,8 +136,8 @@ static void tell_of_variable(Receiver *receiver, const char *name, const Run *or
 {
     for (guint i = 0; i < receiver->runs->len; i++)
         if (receiver->runs->pdata[i] != origin)
-            presentation_note_setting(show_presentation(((Run *)receiver->runs->pdata[i])->show),
-                                      name);
+            presentation_note_setting(
+                live_host_presentation(((Run *)receiver->runs->pdata[i])->host), name);
 }
 
 static void notice_free(void *notice)
@@ -147,13 +147,13 @@ static void notice_free(void *notice)
 }
 
 /* What cannot be done from inside a presentation's own callback. */
-static void do_chores(void *data)
+static void do_deferred_work(void *data)
 {
     Receiver *receiver = data;
-    receiver->chores = 0;
+    receiver->deferred_work = 0;
     for (guint i = receiver->runs->len; i > 0; i--) {
         Run *run = receiver->runs->pdata[i - 1];
-        if (show_has_ended(run->show))
+        if (live_host_has_ended(run->host))
             halt(receiver, run->application);
     }
     for (guint left = receiver->set_variables.length; left; left--) {
@@ -163,10 +163,10 @@ static void do_chores(void *data)
     }
 }
 
-static void schedule_chores(Receiver *receiver)
+static void defer_work(Receiver *receiver)
 {
-    if (!receiver->chores)
-        receiver->chores = g_idle_add_once(do_chores, receiver);
+    if (!receiver->deferred_work)
+        receiver->deferred_work = g_idle_add_once(do_deferred_work, receiver);
 }
 
 static void on_setting_changed(void *data, const char *name)
@@ -183,7 +183,7 @@ static void on_setting_changed(void *data, const char *name)
     if (receiver->runs->len > 1) {
         g_queue_push_tail(&receiver->set_variables,
                           g_memdup2(&(Notice){g_strdup(name), run}, sizeof(Notice)));
-        schedule_chores(receiver);
+        defer_work(receiver);
     }
 }
 
@@ -206,7 +206,7 @@ static void on_ended(void *data)
 {
     Run *run = data;
     run->receiver->spec.events->ended(run->receiver->spec.data, run->application);
-    schedule_chores(run->receiver);
+    defer_work(run->receiver);
 }
 
 static void on_progress(void *run)
@@ -216,17 +216,18 @@ static void on_progress(void *run)
     receiver->spec.events->changed(receiver->spec.data);
 }
 
-/* What is the same for every show. */
-static ShowSpec show_spec(Receiver *receiver)
+/* What is the same for every document. */
+static LiveHostSpec host_spec(Receiver *receiver)
 {
-    return (ShowSpec){receiver->stage,
-                      receiver->registry,
-                      receiver->settings,
-                      receiver->spec.width,
-                      receiver->spec.height,
-                      .data = receiver,
-                      .devices = receiver->devices,
-                      .broadcast = receiver->broadcast};
+    return (LiveHostSpec){receiver->display,
+                          receiver->registry,
+                          receiver->settings,
+                          receiver->spec.width,
+                          receiver->spec.height,
+                          .data = receiver,
+                          .devices = receiver->devices,
+                          .following = receiver->following,
+                          .broadcast = receiver->broadcast};
 }
 
 static void on_bases_changed(void *data)
@@ -239,13 +240,13 @@ static void on_bases_changed(void *data)
 static void start(void *data, Application *application, const char *port, gint64 offset,
                   EditDoneFunc done, void *done_data)
 {
-    static const ShowEvents events = {on_started,  on_transition,      on_ended,
-                                      on_progress, on_setting_changed, on_edit_requested};
+    static const LiveHostEvents events = {on_started,  on_transition,      on_ended,
+                                          on_progress, on_setting_changed, on_edit_requested};
     Receiver *receiver = data;
     Run *run = g_new(Run, 1);
     *run = (Run){receiver, application, NULL, done, done_data};
     g_ptr_array_add(receiver->runs, run);
-    ShowSpec spec = show_spec(receiver);
+    LiveHostSpec spec = host_spec(receiver);
     spec.events = &events;
     spec.data = run;
     spec.ceiling = application->ceiling;
@@ -253,7 +254,7 @@ static void start(void *data, Application *application, const char *port, gint64
     spec.offset = offset;
     spec.rank = ++receiver->starts;
     spec.delay = application->start_delay;
-    run->show = show_new(application->live, application->diagnostics, &spec);
+    run->host = live_host_new(application->live, application->diagnostics, &spec);
     application->run = run;
     on_bases_changed(receiver);
 }
@@ -312,13 +313,21 @@ void receiver_present(Receiver *receiver, const char *uri, const NclOptions *opt
 
 static Presentation *presentation_at(const Receiver *receiver, guint index)
 {
-    return show_presentation(((Run *)receiver->runs->pdata[index])->show);
+    return live_host_presentation(((Run *)receiver->runs->pdata[index])->host);
 }
 
 void receiver_catch_up(Receiver *receiver)
 {
     for (guint i = 0; i < receiver->runs->len; i++)
         presentation_at(receiver, i);
+}
+
+void receiver_note_devices(Receiver *receiver)
+{
+    for (guint i = 0; i < receiver->runs->len; i++)
+        presentation_note_devices(presentation_at(receiver, i));
+    overlays_note_devices(receiver->overlays);
+    display_commit(receiver->display);
 }
 
 void receiver_key(Receiver *receiver, const char *key, bool pressed)
@@ -362,7 +371,12 @@ Bases *receiver_bases(Receiver *receiver)
     return receiver->bases;
 }
 
-struct Devices *receiver_devices(Receiver *receiver)
+Following *receiver_following(Receiver *receiver)
+{
+    return receiver->following;
+}
+
+Devices *receiver_devices(Receiver *receiver)
 {
     return receiver->devices;
 }
@@ -385,7 +399,7 @@ const Settings *receiver_settings(const Receiver *receiver)
 const Presentation *receiver_presentation(const Application *application)
 {
     const Run *run = application->run;
-    return run && !show_has_ended(run->show) ? show_peek(run->show) : NULL;
+    return run && !live_host_has_ended(run->host) ? live_host_peek(run->host) : NULL;
 }
 
 GPid receiver_pid_of(const ObjectStatus *object)
@@ -407,7 +421,7 @@ static void on_presented(void *data, guint64 serial, gint64 moment)
 {
     const GPtrArray *runs = ((Receiver *)data)->runs;
     for (guint i = 0; i < runs->len; i++)
-        show_note_frame(((Run *)runs->pdata[i])->show, serial, moment);
+        live_host_note_frame(((Run *)runs->pdata[i])->host, serial, moment);
     overlays_note_frame(((Receiver *)data)->overlays, serial, moment);
 }
 
@@ -441,12 +455,12 @@ static void on_channel_changed(void *data, GVariant *description)
 
 Receiver *receiver_new(const ReceiverSpec *spec, GError **error)
 {
-    static const StageEvents events = {on_key, on_pointer, on_presented, on_display_closed};
+    static const DisplayEvents events = {on_key, on_pointer, on_presented, on_display_closed};
     Receiver *receiver = g_new0(Receiver, 1);
     receiver->spec = *spec;
-    receiver->stage =
-        stage_new(spec->width, spec->height, spec->headless, &events, receiver, error);
-    if (!receiver->stage) {
+    receiver->display =
+        display_new(spec->width, spec->height, spec->headless, &events, receiver, error);
+    if (!receiver->display) {
         g_free(receiver);
         return NULL;
     }
@@ -455,13 +469,14 @@ Receiver *receiver_new(const ReceiverSpec *spec, GError **error)
     receiver->registry = registry_load();
     receiver->settings = configuration_settings(spec->width, spec->height, spec->settings);
     receiver->devices = devices_new(
-        &(DevicesSpec){receiver, receiver->stage, receiver->registry, spec->width, spec->height});
+        &(DevicesSpec){receiver->display, receiver->registry, spec->width, spec->height});
+    receiver->following = following_new();
     receiver->bases = bases_new(&(BasesHost){start, presentation_of_run, halt, on_bases_changed,
                                              receiver, read_npt, await_npt, npt_cue_free});
     receiver->broadcast = broadcast_new(&(BroadcastSpec){
-        receiver->stage, receiver->registry, receiver->settings, receiver->bases, spec->width,
+        receiver->display, receiver->registry, receiver->settings, receiver->bases, spec->width,
         spec->height, announce_setting, on_channel_changed, consider_screenshots, receiver});
-    ShowSpec screen = show_spec(receiver);
+    LiveHostSpec screen = host_spec(receiver);
     receiver->overlays = overlays_new(&screen, consider_screenshots);
     return receiver;
 }
@@ -478,11 +493,12 @@ void receiver_free(Receiver *receiver)
     bases_free(receiver->bases);
     broadcast_free(receiver->broadcast);
     scratch_finish();
-    g_clear_handle_id(&receiver->chores, g_source_remove);
+    g_clear_handle_id(&receiver->deferred_work, g_source_remove);
     g_queue_clear_full(&receiver->set_variables, notice_free);
     g_ptr_array_unref(receiver->runs);
+    following_free(receiver->following);
     devices_free(receiver->devices);
-    stage_free(receiver->stage);
+    display_free(receiver->display);
     registry_free(receiver->registry);
     settings_free(receiver->settings);
     g_free(receiver);

@@ -1,5 +1,4 @@
-/* The receiver: its compositor, settings, bases and channel, and a show for each running document.
- */
+/* The receiver: its display, settings, bases, channel and devices, and the running documents. */
 #pragma once
 
 #include "daemon/broadcast/broadcast.h"
@@ -33,7 +32,8 @@ Receiver *receiver_new(const ReceiverSpec *spec, GError **error);
 void receiver_free(Receiver *receiver);
 
 Bases *receiver_bases(Receiver *receiver);
-struct Devices *receiver_devices(Receiver *receiver);
+Devices *receiver_devices(Receiver *receiver);
+Following *receiver_following(Receiver *receiver);
 Broadcast *receiver_broadcast(Receiver *receiver);
 Overlays *receiver_overlays(Receiver *receiver);
 const Settings *receiver_settings(const Receiver *receiver);
@@ -50,6 +50,9 @@ void receiver_present(Receiver *receiver, const char *uri, const NclOptions *opt
 
 /* Runs what is due in every document. */
 void receiver_catch_up(Receiver *receiver);
+
+/* Tells every document that the devices of a class have changed. */
+void receiver_note_devices(Receiver *receiver);
 
 void receiver_key(Receiver *receiver, const char *key, bool pressed);
 void receiver_pointer(Receiver *receiver, PointerAction action, int x, int y);

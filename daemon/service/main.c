@@ -40,7 +40,7 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 typedef struct {
     int status;
     Notifier *notifier;
-    Keeper *keeper; /* NULL unless this is a service */
+    StateTracker *tracker; /* NULL unless this is a service */
     guint patience;
 } Daemon;
 
@@ -60,16 +60,16 @@ static gboolean on_signal(void *daemon)
 static void on_bus_closed(void *data)
 {
     Daemon *daemon = data;
-    if (daemon->keeper && daemon->status == RUNNING)
+    if (daemon->tracker && daemon->status == RUNNING)
         roda_print_error("the bus has closed its connection");
-    finish(daemon, daemon->keeper ? EXIT_FAULT : 0);
+    finish(daemon, daemon->tracker ? EXIT_FAULT : 0);
 }
 
 static void on_changed(void *data)
 {
     Daemon *daemon = data;
-    if (daemon->keeper)
-        keeper_note_change(daemon->keeper);
+    if (daemon->tracker)
+        state_tracker_note_change(daemon->tracker);
 }
 
 static void on_status(void *daemon, const char *status)
@@ -84,9 +84,10 @@ static void lose_patience(void *daemon)
 
 static void bring_back(Daemon *daemon, Formatter *formatter)
 {
-    keeper_start(daemon->keeper, formatter_receiver(formatter), on_status, daemon);
+    state_tracker_start(daemon->tracker, formatter_receiver(formatter), on_status, daemon);
     daemon->patience = g_timeout_add_once(LOADING_PATIENCE_MS, lose_patience, daemon);
-    while (daemon->status == RUNNING && daemon->patience && !keeper_is_ready(daemon->keeper))
+    while (daemon->status == RUNNING && daemon->patience &&
+           !state_tracker_is_ready(daemon->tracker))
         g_main_context_iteration(NULL, TRUE);
     g_clear_handle_id(&daemon->patience, g_source_remove);
 }
@@ -100,7 +101,7 @@ static void take_name(Daemon *daemon, RodaBus *bus)
     }
     bool is_taken = g_error_matches(error, RODA_ERROR, RODA_ERROR_UNAVAILABLE);
     /* `roda play` then tries a bus of its own. */
-    if (!is_taken || daemon->keeper)
+    if (!is_taken || daemon->tracker)
         roda_print_error("%s", error->message);
     finish(daemon, is_taken ? EXIT_NAME_TAKEN : EXIT_FAULT);
 }
@@ -117,15 +118,15 @@ static void serve(Daemon *daemon, const char *address, const FormatterSpec *spec
     }
     formatter_serve(formatter, bus);
     roda_bus_on_close(bus, on_bus_closed, daemon);
-    if (daemon->keeper)
+    if (daemon->tracker)
         bring_back(daemon, formatter);
     if (daemon->status == RUNNING)
         take_name(daemon, bus);
 
     while (daemon->status == RUNNING)
         g_main_context_iteration(NULL, TRUE);
-    if (daemon->keeper)
-        keeper_stop(daemon->keeper, daemon->status != EXIT_FAULT);
+    if (daemon->tracker)
+        state_tracker_stop(daemon->tracker, daemon->status != EXIT_FAULT);
     g_clear_pointer(&daemon->notifier, notifier_free);
     roda_bus_flush(bus);
 }
@@ -134,7 +135,7 @@ static int run(const Options *options, FormatterSpec *spec)
 {
     Daemon daemon = {RUNNING};
     g_autoptr(GError) error = NULL;
-    if ((options->session || options->system) && !(daemon.keeper = keeper_new(&error))) {
+    if ((options->session || options->system) && !(daemon.tracker = state_tracker_new(&error))) {
         roda_print_error("%s", error->message);
         return EXIT_NAME_TAKEN;
     }
@@ -144,7 +145,7 @@ static int run(const Options *options, FormatterSpec *spec)
     spec->data = &daemon;
     g_unix_signal_add(SIGTERM, on_signal, &daemon);
     g_unix_signal_add(SIGHUP, on_signal, &daemon);
-    if (daemon.keeper)
+    if (daemon.tracker)
         g_unix_signal_add(SIGINT, on_signal, &daemon);
     /* A warning must not kill the receiver because nobody reads standard error any more. */
     signal(SIGPIPE, SIG_IGN);
@@ -152,7 +153,7 @@ static int run(const Options *options, FormatterSpec *spec)
     peer_set_service_bus(options->address);
     serve(&daemon, options->address, spec);
     notifier_free(daemon.notifier);
-    keeper_free(daemon.keeper);
+    state_tracker_free(daemon.tracker);
     pool_finish();
     return daemon.status;
 }

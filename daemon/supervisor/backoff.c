@@ -2,14 +2,14 @@
 
 enum {
     CRASH_POINTS = 2,
-    MISCONDUCT_POINTS = 4,
+    BREACH_POINTS = 4,
     REPEATING_POINTS = 4,
     MAX_POINTS = 10,
     FREE_POINTS = 2, /* up to these, a restart does not wait */
     BASE_DELAY_MS = 25,
-    /* The running that pays for one crash, for one misconduct, and for all kills. */
+    /* The running that pays for one crash, for one breach, and for all kills. */
     CRASH_DEBT_MS = 5000,
-    MISCONDUCT_DEBT_MS = 30000,
+    BREACH_DEBT_MS = 30000,
     OUTSIDE_FORGIVEN_MS = 500,
     MAX_CHANCE_KILLS = 30,
 };
@@ -22,7 +22,7 @@ static int unpaid(gint64 debt_ms, int each_ms)
 static int own_points_of(const Backoff *backoff)
 {
     return CRASH_POINTS * unpaid(backoff->crash_debt_ms, CRASH_DEBT_MS) +
-           MISCONDUCT_POINTS * unpaid(backoff->misconduct_debt_ms, MISCONDUCT_DEBT_MS);
+           BREACH_POINTS * unpaid(backoff->breach_debt_ms, BREACH_DEBT_MS);
 }
 
 static int points_of(const Backoff *backoff)
@@ -41,14 +41,14 @@ void backoff_note_loss(Backoff *backoff, Blame blame, gint64 now)
     gint64 up_ms = backoff->up_since ? (now - backoff->up_since) / G_TIME_SPAN_MILLISECOND : 0;
     backoff->up_since = 0;
     backoff->crash_debt_ms = MAX(backoff->crash_debt_ms - up_ms, 0);
-    backoff->misconduct_debt_ms = MAX(backoff->misconduct_debt_ms - up_ms, 0);
+    backoff->breach_debt_ms = MAX(backoff->breach_debt_ms - up_ms, 0);
     if (up_ms >= OUTSIDE_FORGIVEN_MS)
         backoff->outside_points = backoff->kills = 0;
 
     if (blame == BLAME_CRASH) {
         backoff->crash_debt_ms += CRASH_DEBT_MS;
-    } else if (blame == BLAME_MISCONDUCT) {
-        backoff->misconduct_debt_ms += MISCONDUCT_DEBT_MS;
+    } else if (blame == BLAME_BREACH) {
+        backoff->breach_debt_ms += BREACH_DEBT_MS;
     } else if (blame == BLAME_OUTSIDE) {
         backoff->outside_points++;
         backoff->kills++;
@@ -67,8 +67,8 @@ bool backoff_is_always_killed(const Backoff *backoff)
 
 void backoff_excuse(Backoff *backoff)
 {
-    gint64 crashes = backoff->misconduct_debt_ms ? 0 : REPEATING_POINTS / CRASH_POINTS;
-    backoff->misconduct_debt_ms = MIN(backoff->misconduct_debt_ms, MISCONDUCT_DEBT_MS);
+    gint64 crashes = backoff->breach_debt_ms ? 0 : REPEATING_POINTS / CRASH_POINTS;
+    backoff->breach_debt_ms = MIN(backoff->breach_debt_ms, BREACH_DEBT_MS);
     backoff->crash_debt_ms = MIN(backoff->crash_debt_ms, crashes * CRASH_DEBT_MS);
     backoff->outside_points =
         MIN(backoff->outside_points, REPEATING_POINTS - own_points_of(backoff));

@@ -8,15 +8,15 @@
 #include <stdbool.h>
 
 typedef enum {
-    BLAME_NONE,       /* it went with the compositor */
-    BLAME_OUTSIDE,    /* it was killed or stopped, which says little about its content */
-    BLAME_CRASH,      /* it crashed, exited or hung up */
-    BLAME_MISCONDUCT, /* it hung, or was cut off */
+    BLAME_NONE,    /* it went with the compositor */
+    BLAME_OUTSIDE, /* it was killed or stopped, which says little about its content */
+    BLAME_CRASH,   /* it crashed, exited or hung up */
+    BLAME_BREACH,  /* it hung, or was cut off */
 } Blame;
 
 /* All zero at first. */
 typedef struct {
-    gint64 crash_debt_ms, misconduct_debt_ms; /* the running that would forgive them */
+    gint64 crash_debt_ms, breach_debt_ms; /* the running that would forgive them */
     int outside_points;
     int kills;       /* in a row, excused ones too */
     gint64 up_since; /* 0 while it is down or loading */

@@ -3,7 +3,7 @@
 #include "protocol/bus/bus.h"
 #include "protocol/time-value.h"
 
-static const char *judge_position(GVariant *arguments)
+static const char *check_position(GVariant *arguments)
 {
     gint64 position, moment;
     g_variant_get(arguments, "(uxxb)", NULL, &position, &moment, NULL);
@@ -14,7 +14,7 @@ static const char *judge_position(GVariant *arguments)
                : NULL;
 }
 
-static const char *judge_transition(GVariant *arguments)
+static const char *check_transition(GVariant *arguments)
 {
     const char *type_name, *transition_name;
     int type, transition;
@@ -26,18 +26,18 @@ static const char *judge_transition(GVariant *arguments)
                : "reported a transition that does not exist";
 }
 
-const char *conduct_judge_signal(const PlayerInfo *player, const char *name, GVariant *arguments)
+const char *contract_check_signal(const PlayerInfo *player, const char *name, GVariant *arguments)
 {
     if (g_str_equal(name, "Position"))
-        return judge_position(arguments);
+        return check_position(arguments);
     if (g_str_equal(name, "Transition"))
-        return judge_transition(arguments);
+        return check_transition(arguments);
     return g_str_has_suffix(name, "Requested") && !player->is_imperative
                ? "made a request that only content which runs code may make"
                : NULL;
 }
 
-const char *conduct_judge_facts(GVariant *reply)
+const char *contract_check_facts(GVariant *reply)
 {
     static const RodaOption known[] = {
         {"visual", "b"}, {"duration", "x"}, {"frame-rate", "d"}, {"sample-rate", "u"}, {0}};

@@ -4,5 +4,5 @@
 #include "daemon/supervisor/key-files/registry.h"
 
 /* Both return NULL if all is well, or else words that finish "it ...". */
-const char *conduct_judge_signal(const PlayerInfo *player, const char *name, GVariant *arguments);
-const char *conduct_judge_facts(GVariant *reply);
+const char *contract_check_signal(const PlayerInfo *player, const char *name, GVariant *arguments);
+const char *contract_check_facts(GVariant *reply);

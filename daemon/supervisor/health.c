@@ -105,8 +105,7 @@ static void look(Health *health)
         health->unexcused = 0;
     } else if (++health->unexcused == OBSERVATIONS) {
         health->is_hung = true;
-        health->spec.hung(health->spec.data,
-                          activity.is_stopped ? BLAME_OUTSIDE : BLAME_MISCONDUCT);
+        health->spec.hung(health->spec.data, activity.is_stopped ? BLAME_OUTSIDE : BLAME_BREACH);
         return;
     }
     health->last_cpu_ms = activity.cpu_ms;

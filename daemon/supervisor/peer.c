@@ -141,7 +141,7 @@ static void on_hang(void *peer, Blame blame)
 
 static void on_breach(void *peer, const char *deed)
 {
-    peer_cut_off(peer, BLAME_MISCONDUCT, "was cut off: it %s", deed);
+    peer_cut_off(peer, BLAME_BREACH, "was cut off: it %s", deed);
 }
 
 static bool is_working(void *data)

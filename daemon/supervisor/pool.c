@@ -17,7 +17,7 @@ enum {
 };
 
 struct PlayerPool {
-    Display display;
+    DisplayConnector display;
     int object_count;
 };
 
@@ -96,8 +96,8 @@ static Process *find_running(const PlayerPool *pool, const PlayerObjectSpec *spe
     bool may_share = !player->per_object || (spec->share && !player->is_imperative);
     FOR_EACH_PROCESS(process)
     if (runs(process, pool, player) &&
-        (player->bus_name ||
-         (may_share && process->cell == spec->cell && grant_admits(process->grant, spec->need))))
+        (player->bus_name || (may_share && process->partition == spec->partition &&
+                              grant_admits(process->grant, spec->need))))
         return process;
     return NULL;
 }
@@ -110,7 +110,7 @@ static bool would_be_extra(const PlayerPool *pool, const PlayerObjectSpec *spec)
     FOR_EACH_PROCESS(process)
     if (runs(process, pool, spec->player) && !process->is_extra)
         return true;
-    return spec->player->per_object || spec->cell;
+    return spec->player->per_object || spec->partition;
 }
 
 static Process *start(PlayerPool *pool, const PlayerObjectSpec *spec, GError **error)
@@ -126,7 +126,7 @@ static Process *start(PlayerPool *pool, const PlayerObjectSpec *spec, GError **e
                      spec->player,
                      pool->display,
                      is_service ? NULL : grant_new(spec->player, spec->need),
-                     spec->cell,
+                     spec->partition,
                      is_extra,
                      .gone = forget};
     Process *process = process_start(&model, error);

@@ -28,8 +28,8 @@ typedef struct {
 typedef struct {
     const PlayerInfo *player;
     const Need *need;
-    bool share;   /* even a per-object player's running process is used */
-    guint32 cell; /* objects share a process only within a cell; 0 is the common one */
+    bool share;        /* even a per-object player's running process is used */
+    guint32 partition; /* objects share a process only within a partition; 0 is the common one */
     const char *document, *name;      /* for the journal; may be NULL */
     const PlayerObjectEvents *events; /* may be NULL */
     void *data;
@@ -38,9 +38,10 @@ typedef struct {
 /* What a death says about one of the process's objects. */
 typedef struct {
     Blame blame;
-    bool has_alibi; /* another object may have been the cause */
-    /* Coming back in this cell, or after up to so many turns, parts it from most other suspects. */
-    guint32 cell;
+    bool has_other_suspects; /* another object may have been the cause */
+    /* Coming back in this partition, or after up to so many turns, parts it from most other
+     * suspects. */
+    guint32 partition;
     int turns;
 } Loss;
 
@@ -84,7 +85,7 @@ int player_object_open_content(const PlayerObject *object, const char *uri);
 void player_object_note_answer(PlayerObject *object);
 
 /* The player has broken the contract. `deed` finishes "it ...". */
-void player_object_accuse(PlayerObject *object, const char *deed);
+void player_object_report_breach(PlayerObject *object, const char *deed);
 
 /* Sends Release, and retires a process that has nothing more to do. */
 void player_object_free(PlayerObject *object);

@@ -9,16 +9,16 @@
 enum {
     RELEASE_TIMEOUT_MS = 1000,
     MOVE_TIMEOUT_MS = 30000,
-    CELLS_PER_SPLIT = 4,
+    PARTITIONS_PER_SPLIT = 4,
     MAX_TURNS = 10,
 };
 
 /* A service may still have the objects of an earlier connection, so its numbers never repeat. */
 static guint32 last_service_number;
 
-static void accuse(Process *process, const char *deed)
+static void cut_off(Process *process, const char *deed)
 {
-    peer_cut_off(process->peer, BLAME_MISCONDUCT, "was cut off: it %s", deed);
+    peer_cut_off(process->peer, BLAME_BREACH, "was cut off: it %s", deed);
 }
 
 static void deliver(Process *process, const char *name, GVariant *arguments)
@@ -26,12 +26,12 @@ static void deliver(Process *process, const char *name, GVariant *arguments)
     guint32 number;
     g_variant_get_child(arguments, 0, "u", &number);
     const PlayerObject *object = g_hash_table_lookup(process->objects, GUINT_TO_POINTER(number));
-    const char *deed = object ? conduct_judge_signal(process->player, name, arguments) : NULL;
+    const char *deed = object ? contract_check_signal(process->player, name, arguments) : NULL;
     /* It may not have heard of a Release yet, and a service may be addressing another receiver. */
     if (process->grant && (!number || number > process->last_number))
         deed = "spoke of an object that is not its own";
     if (deed)
-        accuse(process, deed);
+        cut_off(process, deed);
     else if (object && object->events)
         object->events->signal(object->data, name, arguments);
 }
@@ -64,21 +64,21 @@ static int compare_numbers(const void *a, const void *b)
 }
 
 /*
- * The objects of a spawned process are dealt into new cells, so that repeated deaths close in on
- * the one that causes them. A service cannot be split: its objects take turns, and the latest to
+ * The objects of a spawned process are dealt into new partitions, so that repeated deaths close in
+ * on the one that causes them. A service cannot be split: its objects take turns, and the latest to
  * have come is blamed.
  */
-static Loss loss_of(const Process *process, guint place, guint count, guint32 first_cell)
+static Loss loss_of(const Process *process, guint place, guint count, guint32 first_partition)
 {
     Blame blame = process->lacks_display ? BLAME_NONE : peer_blame(process->peer);
     if (process->grant)
-        return (Loss){blame, count > 1, first_cell + place % CELLS_PER_SPLIT};
+        return (Loss){blame, count > 1, first_partition + place % PARTITIONS_PER_SPLIT};
     return (Loss){blame, place + 1 < count && peer_pid(process->peer), .turns = MAX_TURNS};
 }
 
 static void tell_objects(Process *process, const char *fate)
 {
-    static guint32 next_cell = 1;
+    static guint32 next_partition = 1;
     g_autofree char *cause = g_strdup_printf("the %s player %s", process->player->name, fate);
     g_autoptr(GList) numbers =
         g_list_sort(g_hash_table_get_keys(process->objects), compare_numbers);
@@ -96,11 +96,11 @@ static void tell_objects(Process *process, const char *fate)
         }
         g_hash_table_remove(process->objects, number->data);
         object->process = NULL;
-        object->loss = loss_of(process, place++, count, next_cell);
+        object->loss = loss_of(process, place++, count, next_partition);
         if (object->events)
             object->events->lost(object->data, cause);
     }
-    next_cell += CELLS_PER_SPLIT;
+    next_partition += PARTITIONS_PER_SPLIT;
 }
 
 static void on_lost(void *data, const char *fate)
@@ -157,7 +157,7 @@ Process *process_start(const Process *model, GError **error)
 {
     Process *process = g_memdup2(model, sizeof *model);
     const PlayerInfo *player = process->player;
-    const Display *display = &process->display;
+    const DisplayConnector *display = &process->display;
     process->objects = g_hash_table_new(NULL, NULL);
     process->began = g_get_monotonic_time();
     PeerSpec spec = {
@@ -270,10 +270,10 @@ void player_object_note_answer(PlayerObject *object)
         peer_note_life(object->process->peer);
 }
 
-void player_object_accuse(PlayerObject *object, const char *deed)
+void player_object_report_breach(PlayerObject *object, const char *deed)
 {
     if (object->process)
-        accuse(object->process, deed);
+        cut_off(object->process, deed);
 }
 
 static void on_last_release(void *process, GVariant *results, const GError *error)

@@ -9,14 +9,14 @@ typedef struct Process Process;
 typedef struct {
     DisplayConnectFunc connect;
     void *data;
-} Display;
+} DisplayConnector;
 
 struct Process {
     PlayerPool *pool;         /* NULL for a service, and once that is freed */
     const PlayerInfo *player; /* NULL once it has been let go, when that may be freed */
-    Display display;
+    DisplayConnector display;
     Grant *grant; /* NULL for a service */
-    guint32 cell;
+    guint32 partition;
     bool is_extra; /* not a shared player's usual process, so it ends with its last object */
     Peer *peer;
     guint32 client;

@@ -1,19 +1,11 @@
 # Each harness is NAME.c, with its seeds and past findings in NAME/. See `run`.
 stand_in = declare_dependency(link_with: static_library('stand-in', 'stand-in.c', dependencies: bases),
   dependencies: bases)
-receiver_sources = []
-foreach source : formatter_sources
-  if fs.name(source) != 'main.c'
-    receiver_sources += source
-  endif
-endforeach
 child_functions = ['spawn', 'pid', 'signal', 'is_stopped', 'wait', 'free']
 puppet_receiver = declare_dependency(
   sources: 'puppet.c',
-  link_with: static_library('receiver',
-    objects: executables['roda-formatter'].extract_objects(receiver_sources)),
   link_args: '-Wl,--wrap=roda_child_' + ',--wrap=roda_child_'.join(child_functions),
-  dependencies: formatter_dependencies + gio,
+  dependencies: [receiver, gio],
 )
 
 harnesses = {

@@ -35,8 +35,8 @@ static void test_table(void)
         {BLAME_CRASH, 900, "0 100 200 400 800"},
         {BLAME_CRASH, 2500, "0 100 100 200 200 400 400 800 800"},
         {BLAME_CRASH, 5000, "never given up"},
-        {BLAME_MISCONDUCT, 5000, "100 400"},
-        {BLAME_MISCONDUCT, 30000, "never given up"},
+        {BLAME_BREACH, 5000, "100 400"},
+        {BLAME_BREACH, 30000, "never given up"},
         {BLAME_NONE, 0, "never given up"},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(cases); i++) {
@@ -57,7 +57,7 @@ static void test_one_that_is_excused_survives_the_next_loss(void)
 {
     Backoff backoff = {0};
     for (int i = 0; i < MANY; i++) {
-        backoff_note_loss(&backoff, i % 2 ? BLAME_MISCONDUCT : BLAME_OUTSIDE, 1);
+        backoff_note_loss(&backoff, i % 2 ? BLAME_BREACH : BLAME_OUTSIDE, 1);
         g_assert_false(backoff_is_spent(&backoff));
         backoff_excuse(&backoff);
     }

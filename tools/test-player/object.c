@@ -78,7 +78,7 @@ void object_read_description(Object *object, Message *reply)
     Trial *trial = object->trial;
     if (!trial_expect_success(trial, reply))
         return;
-    const char *misdeed = conduct_judge_facts(reply->values);
+    const char *misdeed = contract_check_facts(reply->values);
     if (misdeed)
         trial_fail(trial, "it %s", misdeed);
     g_autoptr(GVariant) content = g_variant_get_child_value(reply->values, 0);

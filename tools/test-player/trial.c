@@ -71,7 +71,7 @@ static void hear(Trial *trial, const char *name, GVariant *arguments)
 {
     guint32 number;
     g_variant_get_child(arguments, 0, "u", &number);
-    const char *misdeed = conduct_judge_signal(trial->player, name, arguments);
+    const char *misdeed = contract_check_signal(trial->player, name, arguments);
     if (misdeed) {
         trial_fail(trial, "it %s", misdeed);
     } else if (number < 1 || number > trial->last_number) {

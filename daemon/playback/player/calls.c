@@ -103,9 +103,9 @@ static void on_prepared(void *data, GVariant *results, const GError *error)
 {
     g_autoptr(Playback) base = playback_ref(data);
     PlayerPlayback *playback = data;
-    const char *deed = results ? conduct_judge_facts(results) : NULL;
+    const char *deed = results ? contract_check_facts(results) : NULL;
     if (deed)
-        player_object_accuse(playback->object, deed);
+        player_object_report_breach(playback->object, deed);
     if (deed || is_cut_short(playback, error))
         return;
     if (results)
@@ -196,7 +196,7 @@ bool player_open(PlayerPlayback *playback, GError **error)
     g_autoptr(Need) need = need_new(playback->uri, properties, home, playback->document);
     playback->object = pool_open_object(
         playback->players->pool,
-        &(PlayerObjectSpec){playback->player, need, playback->share, playback->cell,
+        &(PlayerObjectSpec){playback->player, need, playback->share, playback->partition,
                             ncl_diagnostics_application(spec->diagnostics), playback->name, &events,
                             playback},
         error);

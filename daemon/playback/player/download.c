@@ -37,6 +37,7 @@ static void on_downloaded(void *data, int fd, const char *final_uri, const GErro
     if (error)
         playback_fail(base, error->message, true);
     playbacks_dispatch(base->owner);
+    players_start_downloads(playback->players);
 }
 
 void players_start_downloads(Players *players)

@@ -186,12 +186,12 @@ static GVariant *describe_home(ScriptHome *home, NclDocument *document)
     return g_variant_ref_sink(g_variant_dict_end(&options));
 }
 
-Playback *player_playback_new(Playbacks *owner, const ContentRequest *request,
+Playback *player_playback_new(Players *players, const ContentRequest *request,
                               const PlayerExtras *extras, GError **error)
 {
-    const PlaybacksSpec *spec = playbacks_spec(owner);
-    PlayerPlayback *playback = playback_new(owner, &kind, request->content);
-    playback->players = playbacks_players(owner);
+    const PlaybacksSpec *spec = playbacks_spec(players->owner);
+    PlayerPlayback *playback = playback_new(players->owner, &kind, request->content);
+    playback->players = players;
     playback->player = registry_find(spec->registry, request->traits->player);
     playback->uri = g_strdup(request->traits->uri);
     playback->name = g_strdup(request->name);
@@ -200,7 +200,7 @@ Playback *player_playback_new(Playbacks *owner, const ContentRequest *request,
     playback->share = request->reuse_player;
     playback->is_continuous = request->traits->reports_position;
     playback->home = describe_home(spec->home, playback->document);
-    playback->surface = surface_new(spec->stage, 0);
+    playback->surface = surface_new(spec->display, 0);
     playback->record = record_new(playback->player, request->properties, request->offset);
     playback->content_fd = -1;
     if (!player_open(playback, error)) {
@@ -212,10 +212,12 @@ Playback *player_playback_new(Playbacks *owner, const ContentRequest *request,
     return &playback->base;
 }
 
-Players *players_new(Playbacks *owner)
+Players *players_new(Playbacks *owner, ServiceInformation *information)
 {
     Players *players = g_new0(Players, 1);
-    players->pool = pool_new(stage_connect_player, playbacks_spec(owner)->stage);
+    players->owner = owner;
+    players->information = information;
+    players->pool = pool_new(display_connect_player, playbacks_spec(owner)->display);
     return players;
 }
 

@@ -2,13 +2,15 @@
 #pragma once
 
 #include "daemon/playback/playback.h"
+#include "daemon/playback/service-information.h"
 
 /* The player processes and the downloads of one presentation. */
 typedef struct Players Players;
 
-Players *players_new(Playbacks *owner);
-/* Every playback must have been released. */
+Players *players_new(Playbacks *owner, ServiceInformation *information);
+/* Free the owner first. */
 void players_free(Players *players);
+/* Call after playbacks_dispatch(). */
 void players_start_downloads(Players *players);
 
 typedef struct {
@@ -23,5 +25,5 @@ typedef struct {
 } PlayerExtras;
 
 /* `extras` may be NULL. It is copied, and on failure its data stays the caller's. */
-Playback *player_playback_new(Playbacks *owner, const ContentRequest *request,
+Playback *player_playback_new(Players *players, const ContentRequest *request,
                               const PlayerExtras *extras, GError **error);

@@ -4,10 +4,11 @@
 #include "daemon/fetch/download.h"
 #include "daemon/playback/player/player-playback.h"
 #include "daemon/playback/player/record.h"
-#include "daemon/playback/service-information.h"
 #include "daemon/supervisor/pool.h"
 
 struct Players {
+    Playbacks *owner;
+    ServiceInformation *information;
     PlayerPool *pool;
     GQueue awaiting_download;
     int downloads;
@@ -47,12 +48,12 @@ typedef struct {
     bool missed_calls;
 
     Backoff backoff;
-    guint32 cell;
+    guint32 partition;
     int turns;
     guint restart_timer;
 } PlayerPlayback;
 
-/* player-calls.c */
+/* calls.c */
 
 /* Finds it a process, and queues Prepare from its record. */
 bool player_open(PlayerPlayback *playback, GError **error);
@@ -63,12 +64,12 @@ void player_queue_call(PlayerPlayback *playback, const char *method, GVariant *a
                        bool redraws);
 void player_send_calls(PlayerPlayback *playback);
 
-/* player-download.c */
+/* download.c */
 void player_await_download(PlayerPlayback *playback);
 void player_drop_download(PlayerPlayback *playback);
 
-/* player-reports.c */
+/* reports.c */
 void player_on_signal(void *playback, const char *name, GVariant *arguments);
 
-/* player-restart.c */
+/* restart.c */
 void player_on_lost(void *playback, const char *cause);

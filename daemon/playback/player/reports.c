@@ -1,7 +1,6 @@
 /* What a player says of an object, passed on to the presentation. The pool has vetted the words. */
 #include "daemon/playback/player/private.h"
 
-#include "daemon/broadcast/broadcast.h"
 #include "daemon/presentation/presentation.h"
 
 static void report_failure(PlayerPlayback *playback, GVariant *arguments, gint64 time_zero)
@@ -74,9 +73,7 @@ static void request_information(PlayerPlayback *playback, GVariant *arguments, g
     const char *topic;
     g_variant_get(arguments, "(u&s)", NULL, &topic);
     if (!playback->inquirer)
-        playback->inquirer =
-            inquirer_new(broadcast_information(playbacks_spec(playback->base.owner)->broadcast),
-                         inform, playback);
+        playback->inquirer = inquirer_new(playback->players->information, inform, playback);
     inquirer_ask(playback->inquirer, topic);
 }
 

@@ -33,7 +33,8 @@ static void restart(void *data)
 /* Content that has worked is not parted from its company, and so not given up, for a mere kill. */
 static bool is_bystander(const PlayerPlayback *playback, const Loss *loss)
 {
-    return loss->has_alibi && (loss->blame == BLAME_OUTSIDE || loss->blame == BLAME_NONE) &&
+    return loss->has_other_suspects &&
+           (loss->blame == BLAME_OUTSIDE || loss->blame == BLAME_NONE) &&
            (playback->started ? playback->has_run : playback->is_prepared) &&
            !backoff_is_always_killed(&playback->backoff);
 }
@@ -44,18 +45,18 @@ static int judge(PlayerPlayback *playback, const Loss *loss)
     Backoff *backoff = &playback->backoff;
     backoff_note_loss(backoff, loss->blame, g_get_monotonic_time());
     if (!backoff_is_repeating(backoff)) {
-        playback->cell = 0;
+        playback->partition = 0;
         playback->turns = 0;
         return (int)backoff_delay_ms(backoff);
     }
     /* What nobody has asked for must not keep the document waiting. It is tried when it starts. */
     bool is_unwanted = !playback->started && !playback->is_prepared;
-    if (loss->has_alibi)
+    if (loss->has_other_suspects)
         backoff_excuse(backoff);
     else if (backoff_is_spent(backoff) || is_unwanted)
         return -1;
     if (!is_bystander(playback, loss))
-        playback->cell = loss->cell;
+        playback->partition = loss->partition;
     playback->turns = loss->turns;
     return (int)backoff_delay_ms(backoff);
 }

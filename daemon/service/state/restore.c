@@ -7,7 +7,7 @@
 struct Restore {
     Bases *bases;
     Broadcast *broadcast;
-    Memory *memory;
+    SavedState *saved;
     void (*progressed)(void *data);
     void *data;
 
@@ -34,7 +34,7 @@ static void end_step(Restore *restore)
 static bool begin_step(Restore *restore, char *name, const char *document)
 {
     restore->current = name;
-    if (names_have(restore->memory->crashes.held, name)) {
+    if (names_have(restore->saved->crashes.held, name)) {
         roda_report_about(&(RodaAbout){document}, NULL, "warning",
                           "%s is held back until the service is restarted: the formatter kept "
                           "crashing with it",
@@ -79,7 +79,7 @@ static void on_opened(void *data, const GError *error)
 {
     Restore *restore = data;
     const char *id = restore->to_open->pdata[restore->opened - 1];
-    const RememberedBase *base = memory_find_base(restore->memory, id);
+    const SavedBase *base = saved_state_find_base(restore->saved, id);
     if (error) {
         g_autofree char *what = g_strdup_printf("the base \"%s\" cannot be opened again", id);
         report_failure(NULL, what, error);
@@ -93,7 +93,7 @@ static void on_opened(void *data, const GError *error)
 
 static void open_base(Restore *restore, const char *id)
 {
-    const RememberedBase *base = memory_find_base(restore->memory, id);
+    const SavedBase *base = saved_state_find_base(restore->saved, id);
     /* A client may have got there first. */
     if (!base || base->was_opened || !begin_step(restore, name_step("base", id), NULL)) {
         end_step(restore);
@@ -106,11 +106,11 @@ static void open_base(Restore *restore, const char *id)
 
 static void note_resident(Restore *restore, const Resident *resident, const char *id)
 {
-    char *name = memory_name_document(BASE_RESIDENT, id);
+    char *name = saved_state_name_document(BASE_RESIDENT, id);
     if (resident->starts)
         names_add(restore->to_start, name);
     g_hash_table_replace(restore->ports, name, resident->port);
-    g_hash_table_replace(restore->memory->residents, g_strdup(resident->name), g_strdup(id));
+    g_hash_table_replace(restore->saved->residents, g_strdup(resident->name), g_strdup(id));
 }
 
 static void on_added(void *data, const GError *error)
@@ -130,7 +130,7 @@ static void on_added(void *data, const GError *error)
 static void add_resident(Restore *restore, const Resident *resident)
 {
     const Base *base = find_base(restore, BASE_RESIDENT);
-    const char *id = g_hash_table_lookup(restore->memory->residents, resident->name);
+    const char *id = g_hash_table_lookup(restore->saved->residents, resident->name);
     /* The saved copy has the owner's edits in it. */
     const Application *saved =
         base && base->home ? bases_find_application(restore->bases, BASE_RESIDENT, id) : NULL;
@@ -155,7 +155,7 @@ static void on_started(void *data, const GError *error)
 /* It does not wait for the first picture, so that slow content delays no other document. */
 static void start_document(Restore *restore, const char *name)
 {
-    g_auto(GStrv) ids = memory_split_document(name);
+    g_auto(GStrv) ids = saved_state_split_document(name);
     const Application *application =
         ids ? bases_find_application(restore->bases, ids[0], ids[1]) : NULL;
     const char *port = g_hash_table_lookup(restore->ports, name);
@@ -167,8 +167,8 @@ static void start_document(Restore *restore, const char *name)
 
 static void tune(Restore *restore)
 {
-    g_autofree char *source = g_strdup(restore->memory->source);
-    g_autofree char *service = g_strdup(restore->memory->service);
+    g_autofree char *source = g_strdup(restore->saved->source);
+    g_autofree char *service = g_strdup(restore->saved->service);
     restore->has_tuned = true;
     if (source && !broadcast_last_asked(restore->broadcast).source &&
         begin_step(restore, g_strdup(SUSPECT_CHANNEL), NULL))
@@ -203,23 +203,24 @@ static gboolean is_no_longer_declared(void *name, void *id, void *data)
     return TRUE;
 }
 
-Restore *restore_new(Receiver *receiver, Memory *memory, void (*progressed)(void *data), void *data)
+Restore *restore_new(Receiver *receiver, SavedState *saved, void (*progressed)(void *data),
+                     void *data)
 {
     Restore *restore = g_new(Restore, 1);
     *restore = (Restore){.bases = receiver_bases(receiver),
                          .broadcast = receiver_broadcast(receiver),
-                         .memory = memory,
+                         .saved = saved,
                          .progressed = progressed,
                          .data = data,
                          .to_open = names_new(),
                          .to_add = residents_load(),
                          .to_start = names_new(),
                          .ports = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
-    for (guint i = 0; i < memory->bases->len; i++)
-        names_add(restore->to_open, ((RememberedBase *)memory->bases->pdata[i])->id);
-    for (guint i = 0; i < memory->presenting->len; i++)
-        names_add(restore->to_start, memory->presenting->pdata[i]);
-    g_hash_table_foreach_remove(memory->residents, is_no_longer_declared, restore->to_add);
+    for (guint i = 0; i < saved->bases->len; i++)
+        names_add(restore->to_open, ((SavedBase *)saved->bases->pdata[i])->id);
+    for (guint i = 0; i < saved->presenting->len; i++)
+        names_add(restore->to_start, saved->presenting->pdata[i]);
+    g_hash_table_foreach_remove(saved->residents, is_no_longer_declared, restore->to_add);
     restore->next_step = g_idle_add_once(take_step, restore);
     return restore;
 }

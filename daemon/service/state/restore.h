@@ -1,7 +1,7 @@
 /*
- * Brings back what the memory holds and what is declared, with the ordinary commands. It opens the
- * saved bases, adds the resident applications, starts documents, and tunes. Loads go one at a time,
- * so that a crash in one is that one's. What cannot be brought back is a warning.
+ * Brings back what the saved state holds and what is declared, with the ordinary commands. It opens
+ * the saved bases, adds the resident applications, starts documents, and tunes. Loads go one at a
+ * time, so that a crash in one is that one's. What cannot be brought back is a warning.
  */
 #pragma once
 
@@ -14,7 +14,7 @@
 typedef struct Restore Restore;
 
 /* `progressed` comes before and after each step. The first step is taken from the main context. */
-Restore *restore_new(Receiver *receiver, Memory *memory, void (*progressed)(void *data),
+Restore *restore_new(Receiver *receiver, SavedState *saved, void (*progressed)(void *data),
                      void *data);
 
 /* Free the receiver first: it may still have a command of ours. */

@@ -17,11 +17,11 @@ typedef struct {
     char *location;
     bool active;
     bool was_opened; /* by this run, so that if it is not open now, it has been closed */
-} RememberedBase;
+} SavedBase;
 
 typedef struct {
     GPtrArray *bases;
-    GPtrArray *presenting;  /* see memory_name_document(); in the order of their starts */
+    GPtrArray *presenting;  /* see saved_state_name_document(); in the order of their starts */
     GHashTable *residents;  /* the name of a declaration -> the id of its document */
     char *source, *service; /* of the channel; either may be NULL */
     Crashes crashes;
@@ -31,20 +31,20 @@ typedef struct {
     GThreadPool *writer;               /* NULL if the lasting copy must be left alone */
     int lock;
     bool has_warned;
-} Memory;
+} SavedState;
 
 /* Fails with RODA_ERROR_UNAVAILABLE if another service has it. Other problems are warnings. */
-Memory *memory_open(GError **error);
-void memory_write(Memory *memory);
-void memory_close(Memory *memory, bool ended_well);
+SavedState *saved_state_open(GError **error);
+void saved_state_write(SavedState *saved);
+void saved_state_close(SavedState *saved, bool ended_well);
 
-RememberedBase *memory_find_base(const Memory *memory, const char *id);
-RememberedBase *memory_add_base(Memory *memory, const char *id, const char *location);
+SavedBase *saved_state_find_base(const SavedState *saved, const char *id);
+SavedBase *saved_state_add_base(SavedState *saved, const char *id, const char *location);
 
-void memory_set_channel(Memory *memory, const char *source, const char *service);
+void saved_state_set_channel(SavedState *saved, const char *source, const char *service);
 
 /* "BASE/DOCUMENT", each escaped as in a URI. */
-char *memory_name_document(const char *base, const char *document);
+char *saved_state_name_document(const char *base, const char *document);
 
 /* The two ids again; NULL if it is no such name. */
-GStrv memory_split_document(const char *name);
+GStrv saved_state_split_document(const char *name);

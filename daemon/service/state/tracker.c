@@ -3,8 +3,8 @@
 #include "daemon/service/state/names.h"
 #include "daemon/service/state/restore.h"
 
-struct Keeper {
-    Memory *memory;
+struct StateTracker {
+    SavedState *saved;
     Restore *restore;
     Receiver *receiver; /* NULL before the start and after the stop */
     void (*changed)(void *data, const char *status);
@@ -41,7 +41,7 @@ static GPtrArray *list_running(const GPtrArray *bases, bool only_brought_back)
         for (guint j = 0; j < base->applications->len; j++) {
             const Application *application = base->applications->pdata[j];
             if (is_running(application) && (!only_brought_back || is_brought_back(base)))
-                g_ptr_array_add(names, memory_name_document(base->id, application->id));
+                g_ptr_array_add(names, saved_state_name_document(base->id, application->id));
         }
     }
     return names;
@@ -56,72 +56,72 @@ static bool is_open_and_saved(const GPtrArray *bases, const char *id)
 }
 
 /* One that could not be opened stays remembered, since its folder may be back next time. */
-static void remember_bases(Keeper *keeper, const GPtrArray *bases)
+static void remember_bases(StateTracker *tracker, const GPtrArray *bases)
 {
-    GPtrArray *remembered = keeper->memory->bases;
+    GPtrArray *remembered = tracker->saved->bases;
     for (guint i = remembered->len; i > 0; i--) {
-        const RememberedBase *each = remembered->pdata[i - 1];
+        const SavedBase *each = remembered->pdata[i - 1];
         if (each->was_opened && !is_open_and_saved(bases, each->id))
             g_ptr_array_remove_index(remembered, i - 1);
     }
     for (guint i = 0; i < bases->len; i++) {
         const Base *base = bases->pdata[i];
-        if (!is_saved(base) || restore_is_opening(keeper->restore, base->id))
+        if (!is_saved(base) || restore_is_opening(tracker->restore, base->id))
             continue;
-        RememberedBase *each = memory_add_base(keeper->memory, base->id, base->home);
+        SavedBase *each = saved_state_add_base(tracker->saved, base->id, base->home);
         each->active = base->active;
         each->was_opened = true;
     }
 }
 
 /* Whether a document is off the screen only because it could not be brought back, or not yet. */
-static bool is_owed(const Keeper *keeper, const char *name)
+static bool is_owed(const StateTracker *tracker, const char *name)
 {
-    g_auto(GStrv) ids = memory_split_document(name);
-    const RememberedBase *base = ids ? memory_find_base(keeper->memory, ids[0]) : NULL;
-    return !restore_is_done(keeper->restore) || names_have(keeper->memory->crashes.held, name) ||
+    g_auto(GStrv) ids = saved_state_split_document(name);
+    const SavedBase *base = ids ? saved_state_find_base(tracker->saved, ids[0]) : NULL;
+    return !restore_is_done(tracker->restore) || names_have(tracker->saved->crashes.held, name) ||
            (base && !base->was_opened);
 }
 
 /* One that was held back, or could not be tuned again, stays until another is asked for. */
-static void remember_channel(Keeper *keeper)
+static void remember_channel(StateTracker *tracker)
 {
-    TunerSpec asked = broadcast_last_asked(receiver_broadcast(keeper->receiver));
-    if (asked.source || keeper->is_tuned)
-        memory_set_channel(keeper->memory, asked.source, asked.service);
-    keeper->is_tuned = asked.source != NULL;
+    TunerSpec asked = broadcast_last_asked(receiver_broadcast(tracker->receiver));
+    if (asked.source || tracker->is_tuned)
+        saved_state_set_channel(tracker->saved, asked.source, asked.service);
+    tracker->is_tuned = asked.source != NULL;
 }
 
-static void remember_documents(Keeper *keeper, const GPtrArray *bases)
+static void remember_documents(StateTracker *tracker, const GPtrArray *bases)
 {
     g_autoptr(GPtrArray) all = list_running(bases, false);
-    if (keeper->is_tuned)
+    if (tracker->is_tuned)
         names_add(all, SUSPECT_CHANNEL);
-    for (guint i = keeper->running->len; i > 0; i--)
-        if (!names_have(all, keeper->running->pdata[i - 1]))
-            g_ptr_array_remove_index(keeper->running, i - 1);
+    for (guint i = tracker->running->len; i > 0; i--)
+        if (!names_have(all, tracker->running->pdata[i - 1]))
+            g_ptr_array_remove_index(tracker->running, i - 1);
     for (guint i = 0; i < all->len; i++)
-        names_add(keeper->running, all->pdata[i]);
+        names_add(tracker->running, all->pdata[i]);
 
     g_autoptr(GPtrArray) kept = list_running(bases, true);
-    GPtrArray *presenting = keeper->memory->presenting;
+    GPtrArray *presenting = tracker->saved->presenting;
     for (guint i = presenting->len; i > 0; i--)
         if (!names_have(kept, presenting->pdata[i - 1]) &&
-            !is_owed(keeper, presenting->pdata[i - 1]))
+            !is_owed(tracker, presenting->pdata[i - 1]))
             g_ptr_array_remove_index(presenting, i - 1);
-    for (guint i = 0; i < keeper->running->len; i++)
-        if (names_have(kept, keeper->running->pdata[i]))
-            names_add(presenting, keeper->running->pdata[i]);
+    for (guint i = 0; i < tracker->running->len; i++)
+        if (names_have(kept, tracker->running->pdata[i]))
+            names_add(presenting, tracker->running->pdata[i]);
 }
 
-static void remember_suspects(Keeper *keeper)
+static void remember_suspects(StateTracker *tracker)
 {
-    GPtrArray *suspects = keeper->memory->crashes.suspects;
+    GPtrArray *suspects = tracker->saved->crashes.suspects;
     g_ptr_array_set_size(suspects, 0);
-    for (guint i = 0; i < keeper->running->len; i++)
-        names_add(suspects, keeper->running->pdata[i]);
-    if (restore_current(keeper->restore))
-        names_add(suspects, restore_current(keeper->restore));
+    for (guint i = 0; i < tracker->running->len; i++)
+        names_add(suspects, tracker->running->pdata[i]);
+    if (restore_current(tracker->restore))
+        names_add(suspects, restore_current(tracker->restore));
 }
 
 static void append_list(GString *text, const char *heading, const GPtrArray *names)
@@ -132,20 +132,20 @@ static void append_list(GString *text, const char *heading, const GPtrArray *nam
 
 static void update(void *data)
 {
-    Keeper *keeper = data;
-    if (!keeper->receiver)
+    StateTracker *tracker = data;
+    if (!tracker->receiver)
         return;
-    const GPtrArray *bases = bases_list(receiver_bases(keeper->receiver));
-    remember_channel(keeper);
-    remember_bases(keeper, bases);
-    remember_documents(keeper, bases);
-    remember_suspects(keeper);
-    memory_write(keeper->memory);
+    const GPtrArray *bases = bases_list(receiver_bases(tracker->receiver));
+    remember_channel(tracker);
+    remember_bases(tracker, bases);
+    remember_documents(tracker, bases);
+    remember_suspects(tracker);
+    saved_state_write(tracker->saved);
 
-    g_autoptr(GString) status = g_string_new(keeper->running->len ? "" : "Idle");
-    append_list(status, "Presenting ", keeper->running);
-    append_list(status, "; held back after crashes: ", keeper->memory->crashes.held);
-    keeper->changed(keeper->data, status->str);
+    g_autoptr(GString) status = g_string_new(tracker->running->len ? "" : "Idle");
+    append_list(status, "Presenting ", tracker->running);
+    append_list(status, "; held back after crashes: ", tracker->saved->crashes.held);
+    tracker->changed(tracker->data, status->str);
 }
 
 static void append_word(GString *outline, const char *word)
@@ -174,54 +174,54 @@ static GString *outline_of(Receiver *receiver)
     return outline;
 }
 
-void keeper_note_change(Keeper *keeper)
+void state_tracker_note_change(StateTracker *tracker)
 {
-    if (!keeper->receiver)
+    if (!tracker->receiver)
         return;
-    g_autoptr(GString) old = keeper->outline;
-    keeper->outline = outline_of(keeper->receiver);
-    if (!g_string_equal(old, keeper->outline))
-        update(keeper);
+    g_autoptr(GString) old = tracker->outline;
+    tracker->outline = outline_of(tracker->receiver);
+    if (!g_string_equal(old, tracker->outline))
+        update(tracker);
 }
 
-Keeper *keeper_new(GError **error)
+StateTracker *state_tracker_new(GError **error)
 {
-    Memory *memory = memory_open(error);
-    if (!memory)
+    SavedState *saved = saved_state_open(error);
+    if (!saved)
         return NULL;
-    Keeper *keeper = g_new(Keeper, 1);
-    *keeper = (Keeper){memory, .running = names_new(), .outline = g_string_new(NULL)};
-    return keeper;
+    StateTracker *tracker = g_new(StateTracker, 1);
+    *tracker = (StateTracker){saved, .running = names_new(), .outline = g_string_new(NULL)};
+    return tracker;
 }
 
-void keeper_start(Keeper *keeper, Receiver *receiver,
-                  void (*changed)(void *data, const char *status), void *data)
+void state_tracker_start(StateTracker *tracker, Receiver *receiver,
+                         void (*changed)(void *data, const char *status), void *data)
 {
-    keeper->receiver = receiver;
-    keeper->changed = changed;
-    keeper->data = data;
-    keeper->restore = restore_new(receiver, keeper->memory, update, keeper);
-    update(keeper);
+    tracker->receiver = receiver;
+    tracker->changed = changed;
+    tracker->data = data;
+    tracker->restore = restore_new(receiver, tracker->saved, update, tracker);
+    update(tracker);
 }
 
-bool keeper_is_ready(const Keeper *keeper)
+bool state_tracker_is_ready(const StateTracker *tracker)
 {
-    return restore_is_done(keeper->restore);
+    return restore_is_done(tracker->restore);
 }
 
-void keeper_stop(Keeper *keeper, bool ended_well)
+void state_tracker_stop(StateTracker *tracker, bool ended_well)
 {
-    keeper->receiver = NULL;
-    keeper->ended_well = ended_well;
+    tracker->receiver = NULL;
+    tracker->ended_well = ended_well;
 }
 
-void keeper_free(Keeper *keeper)
+void state_tracker_free(StateTracker *tracker)
 {
-    if (!keeper)
+    if (!tracker)
         return;
-    restore_free(keeper->restore);
-    memory_close(keeper->memory, keeper->ended_well);
-    g_ptr_array_unref(keeper->running);
-    g_string_free(keeper->outline, TRUE);
-    g_free(keeper);
+    restore_free(tracker->restore);
+    saved_state_close(tracker->saved, tracker->ended_well);
+    g_ptr_array_unref(tracker->running);
+    g_string_free(tracker->outline, TRUE);
+    g_free(tracker);
 }

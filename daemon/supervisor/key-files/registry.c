@@ -161,13 +161,13 @@ const PlayerInfo *registry_find(const Registry *registry, const char *name)
     return NULL;
 }
 
-GStrv registry_names(const Registry *registry)
+char *registry_list_names(const Registry *registry)
 {
-    GStrv names = g_new0(char *, registry->players->len + 1);
+    g_autofree char **names = g_new0(char *, registry->players->len + 1);
     for (guint i = 0; i < registry->players->len; i++)
-        names[i] = g_strdup(((PlayerInfo *)registry->players->pdata[i])->name);
+        names[i] = ((PlayerInfo *)registry->players->pdata[i])->name;
     qsort(names, registry->players->len, sizeof *names, compare_names);
-    return names;
+    return g_strjoinv(",", names);
 }
 
 static bool lists(GStrv list, const char *item)

@@ -39,8 +39,8 @@ const PlayerInfo *registry_find(const Registry *registry, const char *name);
 const PlayerInfo *registry_choose(const Registry *registry, const char *uri, const char *type,
                                   const char *name);
 
-/* In alphabetical order. */
-GStrv registry_names(const Registry *registry);
+/* In alphabetical order, separated by commas. */
+char *registry_list_names(const Registry *registry);
 
 /* Whether the formatter must download this for the player, or for itself if that is NULL. */
 bool registry_needs_download(const PlayerInfo *player, const char *uri);

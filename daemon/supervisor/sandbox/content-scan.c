@@ -4,7 +4,7 @@
 
 typedef struct {
     const Registry *registry;
-    SurveyScope scope;
+    ScanScope scope;
     /* `player` is NULL for a style sheet, which any may be given. */
     void (*visit)(void *data, const PlayerInfo *player, const NclElement *element,
                   const char *reference);
@@ -60,9 +60,9 @@ static bool has_any(const NclDocument *document, bool (*is_one)(const NclElement
 
 static bool is_in_scope(const Walk *walk, const NclElement *element, const char *reference)
 {
-    if (walk->scope == SURVEY_ABSOLUTE)
+    if (walk->scope == SCAN_ABSOLUTE)
         return *reference == '/' || g_str_has_prefix(reference, "file:");
-    return walk->scope == SURVEY_ALL ||
+    return walk->scope == SCAN_ALL ||
            (element->kind == NCL_MEDIA &&
             g_strcmp0(initial_value(element, NCL_PROP_REUSE_PLAYER), "true") == 0);
 }
@@ -116,17 +116,17 @@ static void visit_content(void *data, const PlayerInfo *player, const NclElement
         search->found(search->data, uri);
 }
 
-void survey_content(const PlayerInfo *player, const NclDocument *document, SurveyScope scope,
-                    void (*found)(void *data, const char *uri), void *data)
+void scan_content(const PlayerInfo *player, const NclDocument *document, ScanScope scope,
+                  void (*found)(void *data, const char *uri), void *data)
 {
     g_autoptr(NclDiagnostics) unheard = ncl_diagnostics_new(false, 0);
     Search search = {player, unheard, found, data};
     /* Few documents reuse a player, and this is quicker than asking each object. */
-    if (player->registry && (scope != SURVEY_REUSING || has_any(document, is_reuse)))
+    if (player->registry && (scope != SCAN_REUSING || has_any(document, is_reuse)))
         walk_document(&(Walk){player->registry, scope, visit_content, &search}, document);
 }
 
-bool survey_finds_settable_style(const NclDocument *document)
+bool scan_finds_settable_style(const NclDocument *document)
 {
     return has_any(document, exposes_style);
 }
@@ -137,10 +137,10 @@ static void visit_writer(void *found, const PlayerInfo *player, const NclElement
     *(bool *)found |= player && player->is_imperative && !player->rights.only_reads_store;
 }
 
-bool survey_finds_writer(const Registry *registry, const NclDocument *document)
+bool scan_finds_writer(const Registry *registry, const NclDocument *document)
 {
     bool found = false;
     if (registry)
-        walk_document(&(Walk){registry, SURVEY_ALL, visit_writer, &found}, document);
+        walk_document(&(Walk){registry, SCAN_ALL, visit_writer, &found}, document);
     return found;
 }

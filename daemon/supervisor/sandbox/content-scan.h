@@ -4,17 +4,17 @@
 #include "daemon/supervisor/key-files/registry.h"
 
 typedef enum {
-    SURVEY_ALL,
-    SURVEY_ABSOLUTE, /* only what is named by an absolute path */
-    SURVEY_REUSING,  /* only the content of objects with reusePlayer */
-} SurveyScope;
+    SCAN_ALL,
+    SCAN_ABSOLUTE, /* only what is named by an absolute path */
+    SCAN_REUSING,  /* only the content of objects with reusePlayer */
+} ScanScope;
 
 /* Gives the URI of each local file, some more than once. */
-void survey_content(const PlayerInfo *player, const NclDocument *document, SurveyScope scope,
-                    void (*found)(void *data, const char *uri), void *data);
+void scan_content(const PlayerInfo *player, const NclDocument *document, ScanScope scope,
+                  void (*found)(void *data, const char *uri), void *data);
 
 /* Whether a link or an edit can set the `style` of an object that is running. */
-bool survey_finds_settable_style(const NclDocument *document);
+bool scan_finds_settable_style(const NclDocument *document);
 
 /* Whether any of the document's objects has a player that writes in the application's store. */
-bool survey_finds_writer(const Registry *registry, const NclDocument *document);
+bool scan_finds_writer(const Registry *registry, const NclDocument *document);

@@ -134,7 +134,7 @@ static char *root_of(const PlayerInfo *player, const Need *need)
 {
     bool reads_it = player->is_imperative || player->rights.reads == READS_APPLICATION ||
                     (player->rights.reads == READS_STYLES && need->document &&
-                     survey_finds_settable_style(need->document));
+                     scan_finds_settable_style(need->document));
     return reads_it && need->root ? ncl_uri_to_path(need->root) : NULL;
 }
 
@@ -157,7 +157,7 @@ static void add_store(Grant *grant, const Need *need)
         g_ptr_array_add(grant->writable, g_strdup(need->store));
     } else if (need->store && *need->store) {
         /* A rule needs a folder that exists, and a script may start after the page has. */
-        if (need->document && survey_finds_writer(player->registry, need->document))
+        if (need->document && scan_finds_writer(player->registry, need->document))
             g_mkdir_with_parents(need->store, 0700);
         add_readable(grant, need->store);
     }
@@ -165,12 +165,12 @@ static void add_store(Grant *grant, const Need *need)
         g_ptr_array_add(grant->writable, g_build_filename(need->data, *name, NULL));
 }
 
-static SurveyScope scope_of(const Grant *grant, const Need *need, bool is_in_root)
+static ScanScope scope_of(const Grant *grant, const Need *need, bool is_in_root)
 {
     if (grant->player->per_object && !need->foresees_sharing)
-        return SURVEY_REUSING;
+        return SCAN_REUSING;
     /* Relative paths lead below the root, unless there are links, as this content may show. */
-    return is_in_root ? SURVEY_ABSOLUTE : SURVEY_ALL;
+    return is_in_root ? SCAN_ABSOLUTE : SCAN_ALL;
 }
 
 Grant *grant_new(const PlayerInfo *player, const Need *need)
@@ -193,8 +193,7 @@ Grant *grant_new(const PlayerInfo *player, const Need *need)
     if (player->is_imperative)
         add_store(grant, need);
     if (need->document && !(player->is_imperative && player->per_object))
-        survey_content(player, need->document, scope_of(grant, need, is_in_root), add_content,
-                       grant);
+        scan_content(player, need->document, scope_of(grant, need, is_in_root), add_content, grant);
     return grant;
 }
 

@@ -21,7 +21,7 @@ struct Sandbox {
     RodaConfinement *confinement; /* until the process has started */
     GStrvBuilder *environment;    /* changes, as RodaChildSpec takes them */
     GString *write_paths;
-    SmsGate *sms;
+    SmsSocket *sms;
 };
 
 /* They lead to what a player cannot reach, or belong to the formatter's service. */
@@ -172,10 +172,10 @@ static void allow_listed(Sandbox *sandbox, const Rights *rights)
 
 static void allow_sms(Sandbox *sandbox, const char *application)
 {
-    if (!(sandbox->sms = sms_gate_new(application)))
+    if (!(sandbox->sms = sms_socket_new(application)))
         return;
-    g_autofree char *socket = g_strconcat("@", sms_gate_name(sandbox->sms), NULL);
-    g_autofree char *address = g_strconcat("unix:abstract=", sms_gate_name(sandbox->sms), NULL);
+    g_autofree char *socket = g_strconcat("@", sms_socket_name(sandbox->sms), NULL);
+    g_autofree char *address = g_strconcat("unix:abstract=", sms_socket_name(sandbox->sms), NULL);
     roda_confinement_allow_socket(sandbox->confinement, socket);
     set_variable(sandbox, "RODA_SMS_BUS", address);
 }
@@ -240,6 +240,6 @@ void sandbox_free(Sandbox *sandbox)
     roda_confinement_free(sandbox->confinement);
     g_strv_builder_unref(sandbox->environment);
     g_string_free(sandbox->write_paths, TRUE);
-    sms_gate_free(sandbox->sms);
+    sms_socket_free(sandbox->sms);
     g_free(sandbox);
 }

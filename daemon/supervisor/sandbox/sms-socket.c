@@ -7,7 +7,7 @@
 #include "common/report.h"
 #include "protocol/bus/bus.h"
 
-struct SmsGate {
+struct SmsSocket {
     char *name;
     char *application;
     int listener; /* -1 once the relay has it */
@@ -15,23 +15,23 @@ struct SmsGate {
     RodaChild *relay;
 };
 
-static gboolean on_knock(int listener, GIOCondition condition, void *data)
+static gboolean on_connection(int listener, GIOCondition condition, void *data)
 {
-    SmsGate *gate = data;
+    SmsSocket *sms = data;
     g_autofree char *program = roda_path_of_program("roda-sms-relay");
-    RodaChildSpec spec = {.argv = (const char *[]){program, gate->application, NULL},
+    RodaChildSpec spec = {.argv = (const char *[]){program, sms->application, NULL},
                           .fds = &listener,
                           .fd_count = 1,
                           .listens = true};
     g_autoptr(GError) error = NULL;
-    if (!(gate->relay = roda_child_spawn(&spec, NULL, NULL, &error)))
+    if (!(sms->relay = roda_child_spawn(&spec, NULL, NULL, &error)))
         roda_print_warning("there is no sms: %s", error->message);
-    close(g_steal_fd(&gate->listener));
-    gate->watch = 0;
+    close(g_steal_fd(&sms->listener));
+    sms->watch = 0;
     return G_SOURCE_REMOVE;
 }
 
-SmsGate *sms_gate_new(const char *application)
+SmsSocket *sms_socket_new(const char *application)
 {
     if (!g_getenv("RODA_SMS_BUS"))
         return NULL;
@@ -43,26 +43,26 @@ SmsGate *sms_gate_new(const char *application)
         roda_print_warning("there is no sms: %s", error->message);
         return NULL;
     }
-    SmsGate *gate = g_new(SmsGate, 1);
-    *gate = (SmsGate){g_steal_pointer(&name), g_strdup(application ? application : ""), listener,
-                      g_unix_fd_add(listener, G_IO_IN, on_knock, gate)};
-    return gate;
+    SmsSocket *sms = g_new(SmsSocket, 1);
+    *sms = (SmsSocket){g_steal_pointer(&name), g_strdup(application ? application : ""), listener,
+                       g_unix_fd_add(listener, G_IO_IN, on_connection, sms)};
+    return sms;
 }
 
-void sms_gate_free(SmsGate *gate)
+void sms_socket_free(SmsSocket *sms)
 {
-    if (!gate)
+    if (!sms)
         return;
-    g_clear_handle_id(&gate->watch, g_source_remove);
-    if (gate->listener >= 0)
-        close(gate->listener);
-    roda_child_abandon(gate->relay);
-    g_free(gate->application);
-    g_free(gate->name);
-    g_free(gate);
+    g_clear_handle_id(&sms->watch, g_source_remove);
+    if (sms->listener >= 0)
+        close(sms->listener);
+    roda_child_abandon(sms->relay);
+    g_free(sms->application);
+    g_free(sms->name);
+    g_free(sms);
 }
 
-const char *sms_gate_name(const SmsGate *gate)
+const char *sms_socket_name(const SmsSocket *sms)
 {
-    return gate->name;
+    return sms->name;
 }

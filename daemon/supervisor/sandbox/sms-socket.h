@@ -4,11 +4,11 @@
  */
 #pragma once
 
-typedef struct SmsGate SmsGate;
+typedef struct SmsSocket SmsSocket;
 
 /* NULL if there is no such service. `application` is what the service is told; it may be NULL. */
-SmsGate *sms_gate_new(const char *application);
-void sms_gate_free(SmsGate *gate);
+SmsSocket *sms_socket_new(const char *application);
+void sms_socket_free(SmsSocket *sms);
 
 /* Of the socket, in the abstract namespace. */
-const char *sms_gate_name(const SmsGate *gate);
+const char *sms_socket_name(const SmsSocket *sms);

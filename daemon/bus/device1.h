@@ -1,0 +1,10 @@
+/* tv.roda.Device1, through which roda-join makes this receiver a second screen of another. */
+#pragma once
+
+#include "daemon/receiver/receiver.h"
+
+typedef struct Device1 Device1;
+
+Device1 *device1_new(Receiver *receiver, RodaBus *bus);
+/* After the receiver, whose end answers a Follow call that still waits. */
+void device1_free(Device1 *object);

@@ -1,0 +1,7 @@
+display = declare_dependency(
+  link_with: static_library('roda-display',
+    'compositor.c', 'display.c', 'layer-keys.c',
+    dependencies: supervisor,
+  ),
+  dependencies: supervisor,
+)

@@ -2,7 +2,7 @@
 <node>
   <!--
     The formatter as an active device of another receiver, its parent. It is at
-    /tv/roda/Formatter1. The client carries orders and reports between this interface and the
+    /tv/roda/Formatter1. The client carries commands and reports between this interface and the
     parent's tv.roda.Devices1, which describes them, and fetches the files.
   -->
   <interface name="tv.roda.Device1">
@@ -10,8 +10,8 @@
 
     <!--
       Starts a document, in which the parent's objects will be presented. `document` is the path of
-      an NCL file with an empty body; its folder is the device's folder. Replies once orders can be
-      taken, with what Devices1.Join needs. Keys and clicks go to the parent from then on. The
+      an NCL file with an empty body; its folder is the device's folder. Replies once commands can
+      be taken, with what Devices1.Join needs. Keys and clicks go to the parent from then on. The
       document ends when the caller leaves the bus. There is one at a time (WrongState).
     -->
     <method name="Follow">
@@ -23,8 +23,8 @@
     </method>
 
     <!--
-      Carries out orders, all in one frame. The files of an object must be in the folder before its
-      "open" is given. `ahead` is the parent's clock minus this machine's.
+      Carries out commands, all in one frame. The files of an object must be in the folder before
+      its "open" is given. `ahead` is the parent's clock minus this machine's.
     -->
     <method name="Obey">
       <arg name="orders" type="a(suv)" direction="in"/>

@@ -6,12 +6,12 @@
     decides what a device may know and do.
 
     Class 1 is passive: its devices get a picture and sound. Classes from 2 up are active: their
-    devices get orders, and play the objects themselves. Class 0 is the main screen, whose devices
+    devices get commands, and play the objects themselves. Class 0 is the main screen, whose devices
     only watch and point, and are counted nowhere.
 
     Times are microseconds. A "moment" is a reading of this machine's CLOCK_MONOTONIC. Errors are
-    those of tv.roda.Formatter1. Members, orders and reports are only ever added; each says in which
-    version it arrived, where that is not 1.
+    those of tv.roda.Formatter1. Members, commands and reports are only ever added; each says in
+    which version it arrived, where that is not 1.
   -->
   <interface name="tv.roda.Devices1">
     <annotation name="tv.roda.Version" value="1"/>
@@ -77,7 +77,7 @@
       <arg name="words" type="as" direction="in"/>
     </method>
 
-    <!-- One of the `files` of an "open" order, counted from 0, if the object is of that device's class. -->
+    <!-- One of the `files` of an "open" command, counted from 0, if the object is of that device's class. -->
     <method name="OpenFile">
       <arg name="device" type="u" direction="in"/>
       <arg name="object" type="u" direction="in"/>
@@ -106,10 +106,10 @@
     </method>
 
     <!--
-      For an active device to give to Device1.Obey: each a name, an object's number, and arguments.
-      The first batch, which may be empty, has all that is under way or that the joining started. A
-      "place" is a URI reference: relative ones are below the device's folder. Unknown orders are
-      skipped.
+      Commands for an active device to give to Device1.Obey: each a name, an object's number, and
+      arguments. The first batch, which may be empty, has all that is under way or that the joining
+      started. A "place" is a URI reference: relative ones are below the device's folder. Unknown
+      commands are skipped.
 
         open (a{sv})   prepare an object:
             id (s), type (s), player (s)   as the document has them

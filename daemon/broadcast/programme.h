@@ -24,7 +24,7 @@ typedef struct {
 } ProgrammeSpec;
 
 Programme *programme_new(const ProgrammeSpec *spec);
-/* Every view must have left. */
+/* Every view must have been removed. */
 void programme_free(Programme *programme);
 
 /* It must last until the next call. NULL while nothing is on the air. */

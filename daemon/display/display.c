@@ -65,7 +65,7 @@ Surface *surface_new(Display *display, guint32 client)
     return surface;
 }
 
-Surface *surface_ref(Surface *surface)
+static Surface *surface_ref(Surface *surface)
 {
     return g_rc_box_acquire(surface);
 }

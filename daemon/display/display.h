@@ -53,7 +53,6 @@ int display_connect_player(void *display, guint32 *client);
 typedef struct Surface Surface;
 
 Surface *surface_new(Display *display, guint32 client);
-Surface *surface_ref(Surface *surface);
 void surface_unref(Surface *surface);
 const char *surface_title(const Surface *surface);
 /* Another process supplies it from the next commit on. Until that draws, the old picture stays. */

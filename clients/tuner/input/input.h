@@ -1,8 +1,8 @@
 /* Where packets come from: a file, a pipe, UDP, RTP, HTTP or a DVB device. */
 #pragma once
 
-#include "clients/tuner/ts/packet.h"
 #include "common/process/confinement.h"
+#include "mpeg/ts/packet.h"
 
 typedef struct {
     /* `moment` is when it arrived, or in a file when it is due. */

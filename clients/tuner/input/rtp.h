@@ -1,7 +1,7 @@
 /* Takes the headers off RTP packets (RFC 3550, RFC 2250), and puts them back in order. */
 #pragma once
 
-#include "clients/tuner/ts/reader.h"
+#include "mpeg/ts/reader.h"
 
 typedef struct {
     guint16 sequence;

@@ -1,0 +1,3 @@
+mpeg_sources += files(
+  'decoder.c', 'queue.c', 'references.c',
+)

@@ -1,0 +1,3 @@
+mpeg_sources += files(
+  'command.c', 'events.c', 'metadata.c', 'parts.c', 'structures.c',
+)

@@ -1,0 +1,3 @@
+mpeg_sources += files(
+  'crc.c', 'packet.c', 'psi.c', 'section.c', 'writer.c',
+)

@@ -1,0 +1,215 @@
+/*
+ * Each PID has a queue of airings, by the time at which each is next due. Every section starts a
+ * packet, so that a lost packet costs one section only.
+ */
+#include "tools/pack/playout.h"
+
+#include <string.h>
+
+enum {
+    HEADER_SIZE = 4,
+    PAYLOAD_SIZE = PACKET_SIZE - HEADER_SIZE,
+    PACKET_BITS = PACKET_SIZE * 8,
+};
+
+typedef struct {
+    GPtrArray *sections;
+    gint64 from, until, period, next;
+    CycleRates rates; /* zeros for a table, which goes as fast as it can */
+    guint serial;
+    bool sent, cancelled;
+} Airing;
+
+typedef struct {
+    guint16 pid;
+    guint8 counter;
+    GSequence *queue;
+    GHashTable *latest; /* Airing, by the name of its table */
+
+    Airing *current;
+    guint section;
+    size_t offset;
+    double ready; /* for the next packet of a cycle */
+} Track;
+
+struct Playout {
+    GPtrArray *airings;
+    GPtrArray *tracks; /* the most urgent first */
+    guint table_tracks;
+};
+
+static void airing_free(void *data)
+{
+    g_ptr_array_unref(((Airing *)data)->sections);
+    g_free(data);
+}
+
+static void track_free(void *data)
+{
+    Track *track = data;
+    g_sequence_free(track->queue);
+    g_hash_table_unref(track->latest);
+    g_free(track);
+}
+
+Playout *playout_new(void)
+{
+    Playout *playout = g_new(Playout, 1);
+    *playout = (Playout){g_ptr_array_new_with_free_func(airing_free),
+                         g_ptr_array_new_with_free_func(track_free)};
+    return playout;
+}
+
+void playout_free(Playout *playout)
+{
+    if (!playout)
+        return;
+    g_ptr_array_unref(playout->tracks);
+    g_ptr_array_unref(playout->airings);
+    g_free(playout);
+}
+
+static bool is_cycle(const Airing *airing)
+{
+    return airing->rates.first > 0;
+}
+
+static Track *track_for(Playout *playout, guint16 pid, const Airing *airing)
+{
+    for (guint i = 0; i < playout->tracks->len; i++)
+        if (((Track *)playout->tracks->pdata[i])->pid == pid)
+            return playout->tracks->pdata[i];
+    Track *track = g_new(Track, 1);
+    *track = (Track){pid, .queue = g_sequence_new(NULL), .latest = g_hash_table_new(NULL, NULL)};
+    g_ptr_array_insert(playout->tracks, is_cycle(airing) ? -1 : (int)playout->table_tracks++,
+                       track);
+    return track;
+}
+
+static int compare_turns(const void *left, const void *right, void *unused)
+{
+    const Airing *a = left, *b = right;
+    if (a->next != b->next)
+        return a->next < b->next ? -1 : 1;
+    return a->serial < b->serial ? -1 : 1;
+}
+
+static void add(Playout *playout, guint16 pid, guint name, Airing values)
+{
+    Airing *airing = g_memdup2(&values, sizeof values);
+    airing->next = airing->from;
+    airing->serial = playout->airings->len;
+    g_ptr_array_add(playout->airings, airing);
+
+    Track *track = track_for(playout, pid, airing);
+    Airing *replaced = g_hash_table_lookup(track->latest, GUINT_TO_POINTER(name));
+    if (replaced) {
+        replaced->until = MIN(replaced->until, airing->from);
+        replaced->cancelled = replaced->from >= airing->from;
+    }
+    g_hash_table_insert(track->latest, GUINT_TO_POINTER(name), airing);
+    g_sequence_insert_sorted(track->queue, airing, compare_turns, NULL);
+}
+
+void playout_add_table(Playout *playout, guint16 pid, GPtrArray *sections, gint64 from,
+                       gint64 period, gint64 until)
+{
+    const guint8 *head = g_bytes_get_data(sections->pdata[0], NULL);
+    add(playout, pid, head[0] << 16 | head[3] << 8 | head[4],
+        (Airing){sections, from, until, period});
+}
+
+void playout_add_cycle(Playout *playout, guint16 pid, GPtrArray *sections, gint64 from,
+                       gint64 until, CycleRates rates)
+{
+    add(playout, pid, 0, (Airing){sections, from, until, .rates = rates});
+}
+
+gint64 sections_bits(const GPtrArray *sections)
+{
+    size_t packets = 0;
+    for (guint i = 0; i < sections->len; i++) /* with the pointer_field, rounded up */
+        packets += g_bytes_get_size(sections->pdata[i]) / PAYLOAD_SIZE + 1;
+    return (gint64)packets * PACKET_BITS;
+}
+
+static bool begin_airing(Track *track, gint64 now)
+{
+    while (!g_sequence_is_empty(track->queue)) {
+        GSequenceIter *first = g_sequence_get_begin_iter(track->queue);
+        Airing *airing = g_sequence_get(first);
+        if (airing->next > now)
+            break;
+        g_sequence_remove(first);
+        if (airing->cancelled || (airing->sent && now >= airing->until))
+            continue;
+        track->current = airing;
+        track->section = 0;
+        track->ready = (double)airing->next;
+        return true;
+    }
+    return false;
+}
+
+static void end_section(Track *track, gint64 now)
+{
+    Airing *airing = track->current;
+    track->offset = 0;
+    if (++track->section == airing->sections->len) {
+        airing->sent = true;
+        airing->next = is_cycle(airing) ? (gint64)track->ready : airing->next + airing->period;
+        if (!is_cycle(airing) && airing->next <= now) /* missed turns are not made up for */
+            airing->next = now + airing->period;
+        if (airing->next < airing->until)
+            g_sequence_insert_sorted(track->queue, airing, compare_turns, NULL);
+        track->current = NULL;
+    } else if (is_cycle(airing) && airing->sent && now >= airing->until) {
+        track->current = NULL;
+    }
+}
+
+static void fill_packet(Track *track, gint64 now, guint8 *packet)
+{
+    const Airing *airing = track->current;
+    size_t size, at = HEADER_SIZE;
+    const guint8 *section = g_bytes_get_data(airing->sections->pdata[track->section], &size);
+    memset(packet, TABLE_STUFFING, PACKET_SIZE);
+    packet[0] = PACKET_SYNC;
+    packet[1] = (track->offset == 0 ? 0x40 : 0) | track->pid >> 8;
+    packet[2] = track->pid & 0xFF;
+    packet[3] = 0x10 | (track->counter++ & 0x0F);
+    if (track->offset == 0)
+        packet[at++] = 0;
+    size_t count = MIN(size - track->offset, PACKET_SIZE - at);
+    memcpy(packet + at, section + track->offset, count);
+    track->offset += count;
+
+    if (is_cycle(airing))
+        track->ready += (double)PACKET_BITS * G_USEC_PER_SEC /
+                        (double)(airing->sent ? airing->rates.later : airing->rates.first);
+    if (track->offset == size)
+        end_section(track, now);
+}
+
+bool playout_take(Playout *playout, gint64 now, guint8 *packet)
+{
+    for (guint i = 0; i < playout->tracks->len; i++) {
+        Track *track = playout->tracks->pdata[i];
+        if ((track->current || begin_airing(track, now)) && track->ready <= (double)now) {
+            fill_packet(track, now, packet);
+            return true;
+        }
+    }
+    return false;
+}
+
+bool playout_find_unsent(const Playout *playout, gint64 now, gint64 *from)
+{
+    for (guint i = 0; i < playout->airings->len; i++) {
+        const Airing *airing = playout->airings->pdata[i];
+        *from = airing->from;
+        if (!airing->sent && !airing->cancelled && airing->from <= now)
+            return true;
+    }
+    return false;
+}

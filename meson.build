@@ -40,6 +40,9 @@ programs = []
 
 subdir('protocol')
 subdir('common')
+if get_option('tuner').allowed()
+  subdir('mpeg')
+endif
 subdir('daemon')
 subdir('compositor-glue')
 subdir('players')

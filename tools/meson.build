@@ -1,3 +1,7 @@
 subdir('author')
 subdir('check')
 subdir('test-player')
+if get_option('tuner').allowed()
+  subdir('pack')
+  subdir('unpack')
+endif

@@ -1,5 +1,5 @@
 /* Stream events, the parameters of commands, NCL sections, metadata and references. */
-#include "clients/tuner/edit/queue.h"
+#include "mpeg/decoder/queue.h"
 #include "tests/fuzz/harness.h"
 #include "tests/fuzz/tuner/feed.h"
 

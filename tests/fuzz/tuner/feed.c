@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-#include "clients/tuner/ts/crc.h"
+#include "mpeg/ts/crc.h"
 
 enum {
     PAYLOAD_SIZE = PACKET_SIZE - 4

@@ -1,7 +1,7 @@
 /* What the broadcast harnesses share. Their seeds are written by seeds.py. */
 #pragma once
 
-#include "clients/tuner/decoder.h"
+#include "mpeg/decoder/decoder.h"
 
 /* It wants to hear of nothing. */
 extern const DecoderListener deaf_listener;

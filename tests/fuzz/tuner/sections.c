@@ -1,5 +1,5 @@
 /* Packets, sections, and the tables of service information. The input is taken both ways. */
-#include "clients/tuner/si/service-records.h"
+#include "mpeg/si/service-records.h"
 #include "tests/fuzz/harness.h"
 #include "tests/fuzz/tuner/feed.h"
 

@@ -135,7 +135,7 @@ static GPtrArray *list_event_maps(const Decoder *decoder)
 
 static gboolean is_editing_name(void *key, void *name, void *data)
 {
-    return name && (g_ascii_strcasecmp(name, "nclEditingCommand") == 0 ||
+    return name && (g_ascii_strcasecmp(name, EDITING_EVENT_NAME) == 0 ||
                     g_ascii_strcasecmp(name, "gingaEditingCommands") == 0);
 }
 

@@ -6,8 +6,6 @@
 #include "mpeg/edit/metadata.h"
 #include "mpeg/quota.h"
 
-#define BROADCAST_SCHEME "x-sbtvd"
-
 typedef struct {
     const Decoder *decoder;
     const Pmt *pmt; /* may be NULL */

@@ -16,13 +16,6 @@ enum {
     BINDING_CONTEXT = 2,
 };
 
-static const char kinds[][KIND_SIZE] = {
-    [OBJECT_GATEWAY] = "srg",
-    [OBJECT_DIRECTORY] = "dir",
-    [OBJECT_FILE] = "fil",
-    [OBJECT_EVENT] = "ste",
-};
-
 guint32 transaction_of_server(guint version)
 {
     return FROM_THE_NETWORK | (version & 0x3FFF) << 16 | (version & 1);
@@ -39,10 +32,10 @@ static void put_key(GByteArray *out, guint32 key)
     put_number(out, key, KEY_SIZE);
 }
 
-static void put_kind(GByteArray *out, ObjectKind kind, size_t length_size)
+static void put_kind(GByteArray *out, BiopKind kind, size_t length_size)
 {
     put_number(out, KIND_SIZE, length_size);
-    put_data(out, kinds[kind], KIND_SIZE);
+    put_data(out, biop_kind_alias(kind), KIND_SIZE);
 }
 
 static void put_name(GByteArray *out, const char *name)
@@ -99,7 +92,7 @@ void biop_put_module_info(GByteArray *out, ComponentTags tags)
 }
 
 /* Takes `info` and `body`. */
-static GBytes *message_new(ObjectKind kind, guint32 key, GByteArray *info, GByteArray *body)
+static GBytes *message_new(BiopKind kind, guint32 key, GByteArray *info, GByteArray *body)
 {
     GByteArray *out = g_byte_array_new();
     put_u32(out, BIOP_MAGIC);
@@ -125,7 +118,7 @@ GBytes *biop_file(guint32 key, GBytes *content)
     put_number(info, g_bytes_get_size(content), 8);
     put_u32(body, g_bytes_get_size(content));
     put_bytes(body, content);
-    return message_new(OBJECT_FILE, key, info, body);
+    return message_new(BIOP_FILE, key, info, body);
 }
 
 GBytes *biop_directory(ObjectReference directory, const GArray *bindings, ComponentTags tags)
@@ -134,14 +127,14 @@ GBytes *biop_directory(ObjectReference directory, const GArray *bindings, Compon
     put_u16(body, bindings->len);
     for (guint i = 0; i < bindings->len; i++) {
         const Binding *binding = &g_array_index(bindings, Binding, i);
-        ObjectKind kind = binding->object.kind;
+        BiopKind kind = binding->object.kind;
         put_u8(body, 1); /* components of the name */
         put_name(body, binding->name);
         put_kind(body, kind, 1);
-        put_u8(body, kind == OBJECT_DIRECTORY ? BINDING_CONTEXT : BINDING_OBJECT);
+        put_u8(body, kind == BIOP_DIRECTORY ? BINDING_CONTEXT : BINDING_OBJECT);
         biop_put_reference(body, binding->object, tags);
         Span info = span_begin(body, 2);
-        if (kind == OBJECT_FILE)
+        if (kind == BIOP_FILE)
             put_number(body, binding->size, 8);
         span_end(body, info);
     }
@@ -160,5 +153,5 @@ GBytes *biop_editing_event(guint32 key, ComponentTags tags)
     span_end(body, begin_only_tap(body, TAP_EVENT_USE, tags.events));
     put_u8(body, 1);
     put_u16(body, EDITING_EVENT_ID);
-    return message_new(OBJECT_EVENT, key, info, body);
+    return message_new(BIOP_STREAM_EVENT, key, info, body);
 }

@@ -1,11 +1,11 @@
-/* The objects of a carousel as BIOP messages (ISO/IEC 13818-6 11.3, in DVB's profile). */
+/* Writes a carousel's objects as BIOP messages (ISO/IEC 13818-6 11.3, in DVB's profile). */
 #pragma once
 
+#include "mpeg/dsmcc/biop.h"
 #include "mpeg/ts/writer.h"
 
 enum {
     CAROUSEL_ID = 1,
-    EDITING_EVENT_ID = 1,
     /* So many modules fit in one DownloadInfoIndication. */
     MODULES_PER_GROUP = 100,
     /* A name's length has eight bits, and counts the NUL. */
@@ -14,22 +14,13 @@ enum {
     DOWNLOAD_TIMEOUT = 60 * G_USEC_PER_SEC,
 };
 
-#define EDITING_EVENT_NAME "nclEditingCommand"
-
-typedef enum {
-    OBJECT_GATEWAY,
-    OBJECT_DIRECTORY,
-    OBJECT_FILE,
-    OBJECT_EVENT,
-} ObjectKind;
-
 /* The component tags of the streams that a carousel refers to. */
 typedef struct {
     guint8 carousel, events;
 } ComponentTags;
 
 typedef struct {
-    ObjectKind kind;
+    BiopKind kind;
     guint16 module;
     guint32 key;
 } ObjectReference;

@@ -5,6 +5,20 @@
 #include "mpeg/si/text.h"
 #include "mpeg/ts/numbers.h"
 
+static const struct {
+    const char *alias, *name;
+} kinds[] = {
+    [BIOP_FILE] = {"fil", "DSM::File"},
+    [BIOP_DIRECTORY] = {"dir", "DSM::Directory"},
+    [BIOP_GATEWAY] = {"srg", "DSM::ServiceGateway"},
+    [BIOP_STREAM_EVENT] = {"ste", "BIOP::StreamEvent"},
+};
+
+const char *biop_kind_alias(BiopKind kind)
+{
+    return kinds[kind].alias;
+}
+
 static Reader without_nul(Reader text)
 {
     while (text.size > 0 && text.data[text.size - 1] == '\0')
@@ -12,20 +26,16 @@ static Reader without_nul(Reader text)
     return text;
 }
 
+static bool is_text(Reader bytes, const char *text)
+{
+    return bytes.size == strlen(text) && memcmp(bytes.data, text, bytes.size) == 0;
+}
+
 static BiopKind kind_named(Reader name)
 {
-    static const struct {
-        const char *name;
-        BiopKind kind;
-    } kinds[] = {
-        {"fil", BIOP_FILE},         {"DSM::File", BIOP_FILE},
-        {"dir", BIOP_DIRECTORY},    {"DSM::Directory", BIOP_DIRECTORY},
-        {"srg", BIOP_GATEWAY},      {"DSM::ServiceGateway", BIOP_GATEWAY},
-        {"ste", BIOP_STREAM_EVENT}, {"BIOP::StreamEvent", BIOP_STREAM_EVENT},
-    };
-    for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++)
-        if (name.size == strlen(kinds[i].name) && memcmp(name.data, kinds[i].name, name.size) == 0)
-            return kinds[i].kind;
+    for (BiopKind kind = BIOP_FILE; kind < G_N_ELEMENTS(kinds); kind++)
+        if (is_text(name, kinds[kind].alias) || is_text(name, kinds[kind].name))
+            return kind;
     return BIOP_OTHER;
 }
 
@@ -99,11 +109,11 @@ static Reader find_event_names(Reader info)
         SHORT_FORM = 9
     };
     reader_counted(&info, 1); /* description */
-    Reader trial = info;
-    reader_skip(&trial, LONG_FORM);
-    for (int count = reader_u16(&trial); count > 0 && !trial.failed; count--)
-        reader_counted(&trial, 1);
-    reader_skip(&info, trial.failed ? SHORT_FORM : LONG_FORM);
+    Reader long_form = info;
+    reader_skip(&long_form, LONG_FORM);
+    for (int count = reader_u16(&long_form); count > 0 && !long_form.failed; count--)
+        reader_counted(&long_form, 1);
+    reader_skip(&info, long_form.failed ? SHORT_FORM : LONG_FORM);
     return info;
 }
 

@@ -11,6 +11,9 @@ typedef enum {
     BIOP_STREAM_EVENT,
 } BiopKind;
 
+/* The three letters that stand for any kind but BIOP_OTHER. */
+const char *biop_kind_alias(BiopKind kind);
+
 typedef struct {
     BiopKind kind;
     Reader key, info, body;

@@ -5,8 +5,7 @@
 #include "mpeg/quota.h"
 
 enum {
-    MAX_DOWNLOADS = 2 * LIMIT_CAROUSELS,
-    SERVER_ID_SIZE = 20
+    MAX_DOWNLOADS = 2 * LIMIT_CAROUSELS
 };
 
 struct Carousels {
@@ -196,7 +195,7 @@ static CarouselsChange rebuild_all(Carousels *carousels)
 
 static CarouselsChange push_dsi(Carousels *carousels, guint16 pid, Reader message)
 {
-    reader_skip(&message, SERVER_ID_SIZE);
+    reader_skip(&message, DSMCC_SERVER_ID_SIZE);
     reader_counted(&message, 2); /* compatibility */
     Reader gateway_info = reader_counted(&message, 2);
     BiopLocation gateway;

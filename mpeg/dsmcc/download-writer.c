@@ -1,25 +1,22 @@
 #include "mpeg/dsmcc/download-writer.h"
 
-#include <gio/gio.h>
+#include <zlib.h>
 
 enum {
     BLOCK_SIZE = 4066, /* what fills a section */
-    SERVER_ID_SIZE = 20,
     /* A receiver that joins in mid-cycle waits no longer than this to learn of the modules. */
     BLOCKS_PER_CONTROL_SECTION = 8,
     SAMPLE_SIZE = 64 << 10,
 };
 
 /* NULL unless that saves a thirty-second. */
-static GBytes *compress(const guint8 *data, size_t size)
+static GBytes *try_compress(const guint8 *data, size_t size)
 {
-    g_autoptr(GZlibCompressor) zlib = g_zlib_compressor_new(G_ZLIB_COMPRESSOR_FORMAT_ZLIB, -1);
-    size_t room = size - size / 32, read, written;
-    g_autofree guint8 *out = g_malloc(room);
-    if (g_converter_convert(G_CONVERTER(zlib), data, size, out, room, G_CONVERTER_INPUT_AT_END,
-                            &read, &written, NULL) != G_CONVERTER_FINISHED)
+    uLongf length = size - size / 32;
+    g_autofree guint8 *out = g_malloc(length);
+    if (compress(out, &length, data, size) != Z_OK)
         return NULL;
-    return g_bytes_new_take(g_steal_pointer(&out), written);
+    return g_bytes_new_take(g_steal_pointer(&out), length);
 }
 
 /* Most large files are compressed already, and to find that out in full takes seconds. */
@@ -27,7 +24,7 @@ static bool is_worth_compressing(const GByteArray *content)
 {
     if (content->len <= 4 * SAMPLE_SIZE)
         return true;
-    g_autoptr(GBytes) sample = compress(content->data + content->len / 2, SAMPLE_SIZE);
+    g_autoptr(GBytes) sample = try_compress(content->data + content->len / 2, SAMPLE_SIZE);
     return sample;
 }
 
@@ -41,10 +38,11 @@ static Span begin_message(GByteArray *out, guint16 message, guint32 id)
     return span_begin(out, 2);
 }
 
-void module_set_content(Module *module, const GByteArray *content, bool may_compress)
+void outgoing_module_set_content(OutgoingModule *module, const GByteArray *content,
+                                 bool may_compress)
 {
     g_autoptr(GBytes) compressed = may_compress && is_worth_compressing(content)
-                                       ? compress(content->data, content->len)
+                                       ? try_compress(content->data, content->len)
                                        : NULL;
     Reader rest = compressed ? reader_of_bytes(compressed) : (Reader){content->data, content->len};
     module->version += module->blocks != NULL;
@@ -81,7 +79,7 @@ static GBytes *server_initiate(ObjectReference gateway, guint version, Component
     g_autoptr(GByteArray) out = g_byte_array_new();
     guint32 transaction = transaction_of_server(version);
     Span message = begin_message(out, DSMCC_MESSAGE_DSI, transaction);
-    for (int i = 0; i < SERVER_ID_SIZE; i++)
+    for (int i = 0; i < DSMCC_SERVER_ID_SIZE; i++)
         put_u8(out, 0xFF);
     put_u16(out, 0); /* no compatibility descriptor */
     Span gateway_info = span_begin(out, 2);
@@ -91,7 +89,7 @@ static GBytes *server_initiate(ObjectReference gateway, guint version, Component
     return control_section(transaction, out, message);
 }
 
-static void put_module(GByteArray *out, const Module *module, ComponentTags tags)
+static void put_module(GByteArray *out, const OutgoingModule *module, ComponentTags tags)
 {
     put_u16(out, module->id);
     put_u32(out, module->size);
@@ -109,12 +107,12 @@ static void put_module(GByteArray *out, const Module *module, ComponentTags tags
     span_end(out, info);
 }
 
-static guint group_of(const Module *module)
+static guint group_of(const OutgoingModule *module)
 {
     return module->id / MODULES_PER_GROUP;
 }
 
-static GBytes *info_indication(Module *const *modules, guint count, guint version,
+static GBytes *info_indication(OutgoingModule *const *modules, guint count, guint version,
                                ComponentTags tags)
 {
     g_autoptr(GByteArray) out = g_byte_array_new();
@@ -135,7 +133,7 @@ static GBytes *info_indication(Module *const *modules, guint count, guint versio
 static void add_blocks(GPtrArray *blocks, const GPtrArray *modules, bool is_new)
 {
     for (guint i = 0; i < modules->len; i++) {
-        const Module *module = modules->pdata[i];
+        const OutgoingModule *module = modules->pdata[i];
         if (module->is_new == is_new)
             g_ptr_array_extend(blocks, module->blocks, NULL, NULL);
     }
@@ -145,7 +143,7 @@ GPtrArray *download_cycle(const GPtrArray *modules, ObjectReference gateway, gui
                           ComponentTags tags)
 {
     g_autoptr(GPtrArray) control = sections_new(server_initiate(gateway, version, tags));
-    Module *const *all = (Module *const *)modules->pdata;
+    OutgoingModule *const *all = (OutgoingModule *const *)modules->pdata;
     for (guint first = 0, end = 0; first < modules->len; first = end) {
         while (end < modules->len && group_of(all[end]) == group_of(all[first]))
             end++;

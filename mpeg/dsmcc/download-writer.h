@@ -1,4 +1,4 @@
-/* Modules as the download messages of ISO/IEC 13818-6 clause 7, in sections (clause 9). */
+/* Writes modules as the download messages of ISO/IEC 13818-6 clause 7, in sections (clause 9). */
 #pragma once
 
 #include "mpeg/dsmcc/biop-writer.h"
@@ -10,10 +10,11 @@ typedef struct {
     guint32 original_size; /* 0 unless it is compressed */
     GPtrArray *blocks;     /* of sections */
     bool is_new;           /* since the last cycle was made */
-} Module;
+} OutgoingModule;
 
 /* Gives the module its next version. It is compressed if it `may` be and that pays. */
-void module_set_content(Module *module, const GByteArray *content, bool may_compress);
+void outgoing_module_set_content(OutgoingModule *module, const GByteArray *content,
+                                 bool may_compress);
 
 /* The sections of one cycle. `modules` is in the order of their ids. */
 GPtrArray *download_cycle(const GPtrArray *modules, ObjectReference gateway, guint version,

@@ -19,10 +19,6 @@ typedef struct {
     Reader data;
 } StreamEvent;
 
-enum {
-    CONTENT_IDS = 128
-};
-
 /* From the clock's reading `stc` on, NPT runs from `npt` at the given rate. */
 typedef struct {
     guint8 content_id;

@@ -1,3 +1,3 @@
 mpeg_sources += files(
-  'command.c', 'events.c', 'metadata.c', 'parts.c', 'structures.c',
+  'command-writer.c', 'command.c', 'events.c', 'metadata.c', 'parts.c', 'structures.c',
 )

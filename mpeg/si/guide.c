@@ -5,7 +5,6 @@
 #include "mpeg/si/text.h"
 
 enum {
-    SECTIONS_PER_TABLE = 256,
     PAGE_OVERHEAD = 128
 };
 
@@ -72,7 +71,7 @@ void guide_free(Guide *guide)
 /* Drops what this section replaces, which includes every section of another version. */
 static void make_way(Guide *guide, const Section *section)
 {
-    for (int number = 0; number < SECTIONS_PER_TABLE; number++) {
+    for (int number = 0; number < TABLE_MAX_SECTIONS; number++) {
         void *key = page_key(section->extension, section->table_id, number);
         const Page *page = g_tree_lookup(guide->pages, key);
         if (page && (number == section->number || page->version != section->version)) {

@@ -2,6 +2,8 @@
 
 #include <string.h>
 
+#include "mpeg/ts/writer.h"
+
 enum {
     SELECT_LAST_ISO_8859 = 0x0B,
     SELECT_NUMBERED_ISO_8859 = 0x10,
@@ -11,7 +13,6 @@ enum {
     /* Where two-byte encodings keep the control codes. */
     WIDE_CONTROLS = 0xE000,
     JULIAN_DAY_OF_1970 = 40587,
-    SECONDS_PER_DAY = 24 * 60 * 60,
 };
 
 static char *convert(Reader bytes, const char *encoding)
@@ -72,6 +73,25 @@ char *text_read_code(Reader *reader)
     return text_decode_plain(reader_take(reader, 3));
 }
 
+const char *put_text(GByteArray *out, const char *text, size_t limit)
+{
+    g_autofree char *latin = g_convert(text, -1, "ISO-8859-15", "UTF-8", NULL, NULL, NULL);
+    Span span = span_begin(out, 1);
+    const char *rest;
+    /* A control character in front would be taken for the name of an encoding. */
+    if (latin && (!*latin || (guchar)*latin >= ' ')) {
+        size_t length = MIN(strlen(latin), limit);
+        put_data(out, latin, length);
+        rest = g_utf8_offset_to_pointer(text, (glong)length);
+    } else {
+        g_utf8_validate_len(text, MIN(strlen(text), limit - 1), &rest);
+        put_u8(out, SELECT_UTF_8);
+        put_data(out, text, rest - text);
+    }
+    span_end(out, span);
+    return rest;
+}
+
 gint64 time_read_duration(Reader *reader, int fields)
 {
     gint64 seconds = 0;
@@ -92,4 +112,17 @@ gint64 time_read_date(Reader *reader)
     if (day < JULIAN_DAY_OF_1970)
         day += 1 << 16;
     return seconds < 0 ? -1 : (day - JULIAN_DAY_OF_1970) * SECONDS_PER_DAY + seconds;
+}
+
+void put_duration(GByteArray *out, gint64 seconds)
+{
+    const gint64 fields[] = {seconds / 60 / 60, seconds / 60 % 60, seconds % 60};
+    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
+        put_u8(out, fields[i] / 10 << 4 | fields[i] % 10);
+}
+
+void put_date(GByteArray *out, gint64 date)
+{
+    put_u16(out, JULIAN_DAY_OF_1970 + date / SECONDS_PER_DAY);
+    put_duration(out, date % SECONDS_PER_DAY);
 }

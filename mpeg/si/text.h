@@ -3,6 +3,10 @@
 
 #include "mpeg/ts/reader.h"
 
+enum {
+    SECONDS_PER_DAY = 24 * 60 * 60
+};
+
 /* As UTF-8: what already is, and anything else from ISO 8859-15. It ends at a NUL. */
 char *text_decode_plain(Reader bytes);
 
@@ -15,3 +19,17 @@ char *text_read_code(Reader *reader);
 /* These give seconds, since 1970 for a date; -1 if it is undefined. `fields` is 2 or 3. */
 gint64 time_read_date(Reader *reader);
 gint64 time_read_duration(Reader *reader, int fields);
+
+/* What every text is said to be in. */
+#define LANGUAGE_CODE "por"
+
+/*
+ * `text` as service information has it: in ISO 8859-15 (ABNT NBR 15603-2), or where that will not
+ * do, as DVB's UTF-8. It takes whole characters, up to `limit` bytes after a length of one byte,
+ * and returns the rest.
+ */
+const char *put_text(GByteArray *out, const char *text, size_t limit);
+
+/* These take seconds, since 1970 for a date. */
+void put_date(GByteArray *out, gint64 date);
+void put_duration(GByteArray *out, gint64 seconds);

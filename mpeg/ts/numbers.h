@@ -1,13 +1,24 @@
-/* The numbers of ISO/IEC 13818-1 and 13818-6, ABNT NBR 15603-2 and 15606-3. */
+/* The numbers of ISO/IEC 13818-1 and 13818-6, and of ABNT NBR 15603-2 and 15606-3. */
 #pragma once
 
 #include <glib.h>
 
 enum {
     PACKET_SIZE = 188,
+    PACKET_HEADER_SIZE = 4,
     PACKET_SYNC = 0x47,
     SECTION_MAX_SIZE = 4096,
+    SECTION_CRC_SIZE = 4,
+    TABLE_MAX_SECTIONS = 256,
+    DESCRIPTOR_MAX_BODY = 255,
     VERSION_COUNT = 32,
+    CONTENT_IDS = 128, /* each names a time base */
+};
+
+/* The adaptation_field_control, in a packet's fourth byte. */
+enum {
+    PACKET_HAS_PAYLOAD = 0x10,
+    PACKET_HAS_ADAPTATION = 0x20,
 };
 
 /* The system clock and NPT count 90 000 ticks a second, in 33 bits. */
@@ -23,6 +34,11 @@ static inline gint64 ticks_between(gint64 earlier, gint64 later)
 static inline gint64 ticks_to_microseconds(gint64 ticks)
 {
     return ticks * 100 / 9;
+}
+
+static inline gint64 microseconds_to_ticks(gint64 microseconds)
+{
+    return (microseconds * 9 + 50) / 100;
 }
 
 enum {
@@ -76,6 +92,7 @@ enum {
     TAG_CAROUSEL_IDENTIFIER = 0x13,
     TAG_ASSOCIATION_TAG = 0x14,
     TAG_NETWORK_NAME = 0x40,
+    TAG_SERVICE_LIST = 0x41,
     TAG_SERVICE = 0x48,
     TAG_COUNTRY_AVAILABILITY = 0x49,
     TAG_LINKAGE = 0x4A,
@@ -155,6 +172,7 @@ enum {
     DSMCC_MESSAGE_DDB = 0x1003,
     DSMCC_MESSAGE_DSI = 0x1006,
     DSMCC_TAG_COMPRESSED_MODULE = 0x09,
+    DSMCC_SERVER_ID_SIZE = 20,
 };
 
 enum {
@@ -170,6 +188,14 @@ typedef enum {
     STRUCTURE_FILE,
     STRUCTURE_EVENT_MAP,
 } StructureType;
+
+/* The stream event that carries editing commands, and the scheme of the files that they name. */
+#define EDITING_EVENT_NAME "nclEditingCommand"
+#define BROADCAST_SCHEME "x-sbtvd"
+
+enum {
+    EDITING_EVENT_ID = 1 /* our choice when we write; a reader goes by the name */
+};
 
 /* The most bytes of parameters in one stream-event descriptor. */
 enum {

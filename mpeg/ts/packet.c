@@ -1,9 +1,6 @@
 #include "mpeg/ts/packet.h"
 
 enum {
-    HEADER_SIZE = 4,
-    HAS_PAYLOAD = 0x10,
-    HAS_ADAPTATION = 0x20,
     SCRAMBLED = 0xC0,
     TIMESTAMP_SIZE = 4,
     TIMESTAMPED_SPACING = PACKET_SIZE + TIMESTAMP_SIZE,
@@ -15,17 +12,17 @@ enum {
 
 Reader packet_payload(const guint8 *packet)
 {
-    Reader reader = {packet + HEADER_SIZE, PACKET_SIZE - HEADER_SIZE};
-    if (!(packet[3] & HAS_PAYLOAD) || packet[3] & SCRAMBLED)
+    Reader reader = {packet + PACKET_HEADER_SIZE, PACKET_SIZE - PACKET_HEADER_SIZE};
+    if (!(packet[3] & PACKET_HAS_PAYLOAD) || packet[3] & SCRAMBLED)
         reader.size = 0;
-    else if (packet[3] & HAS_ADAPTATION)
+    else if (packet[3] & PACKET_HAS_ADAPTATION)
         reader_counted(&reader, 1);
     return reader;
 }
 
 bool packet_pcr(const guint8 *packet, gint64 *ticks)
 {
-    if (!(packet[3] & HAS_ADAPTATION) || packet[4] < 7 || !(packet[5] & 0x10) ||
+    if (!(packet[3] & PACKET_HAS_ADAPTATION) || packet[4] < 7 || !(packet[5] & 0x10) ||
         packet_is_damaged(packet))
         return false;
     *ticks = (gint64)(reader_number(&(Reader){packet + 6, 5}, 5) >> 7);
@@ -73,7 +70,7 @@ void framer_free(Framer *framer)
 
 static bool looks_like_packet(const guint8 *bytes)
 {
-    return bytes[0] == PACKET_SYNC && bytes[3] & (HAS_PAYLOAD | HAS_ADAPTATION);
+    return bytes[0] == PACKET_SYNC && bytes[3] & (PACKET_HAS_PAYLOAD | PACKET_HAS_ADAPTATION);
 }
 
 /* Fewer packets will do at the end of the input. */

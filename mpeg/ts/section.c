@@ -6,8 +6,7 @@
 
 enum {
     SHORT_HEADER_SIZE = 3,
-    LONG_HEADER_SIZE = 8,
-    CRC_SIZE = 4
+    LONG_HEADER_SIZE = 8
 };
 
 SectionVerdict section_parse(Section *section, guint16 pid, const guint8 *bytes, size_t size)
@@ -22,12 +21,12 @@ SectionVerdict section_parse(Section *section, guint16 pid, const guint8 *bytes,
         return size == SHORT_HEADER_SIZE + 5 ? SECTION_GOOD : SECTION_DAMAGED;
     if (!is_long && bytes[0] != TABLE_TOT)
         return SECTION_UNUSED;
-    if (size < (is_long ? LONG_HEADER_SIZE : SHORT_HEADER_SIZE) + CRC_SIZE ||
+    if (size < (is_long ? LONG_HEADER_SIZE : SHORT_HEADER_SIZE) + SECTION_CRC_SIZE ||
         mpeg_crc(bytes, size) != 0)
         return SECTION_DAMAGED;
 
-    section->crc = reader_u32(&(Reader){bytes + size - CRC_SIZE, CRC_SIZE});
-    section->body.size -= CRC_SIZE;
+    section->crc = reader_u32(&(Reader){bytes + size - SECTION_CRC_SIZE, SECTION_CRC_SIZE});
+    section->body.size -= SECTION_CRC_SIZE;
     if (!is_long)
         return SECTION_GOOD;
     section->extension = reader_u16(&section->body);

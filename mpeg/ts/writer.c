@@ -1,15 +1,11 @@
 #include "mpeg/ts/writer.h"
 
-#include <string.h>
-
 #include "mpeg/ts/crc.h"
 
 enum {
-    CRC_SIZE = 4,
     SYNTAX_INDICATOR = 0x8,
     PRIVATE_INDICATOR = 0x4,
     SECTION_RESERVED = 0x3,
-    SELECT_UTF8 = 0x15,
 };
 
 void put_number(GByteArray *out, guint64 value, size_t size)
@@ -59,31 +55,12 @@ void span_end(GByteArray *out, Span span)
         out->data[span.start - i] |= length & 0xFF;
 }
 
-const char *put_text(GByteArray *out, const char *text, size_t limit)
-{
-    g_autofree char *latin = g_convert(text, -1, "ISO-8859-15", "UTF-8", NULL, NULL, NULL);
-    Span span = span_begin(out, 1);
-    const char *rest;
-    /* A control character in front would be taken for the name of an encoding. */
-    if (latin && (!*latin || (guchar)*latin >= ' ')) {
-        size_t length = MIN(strlen(latin), limit);
-        put_data(out, latin, length);
-        rest = g_utf8_offset_to_pointer(text, (glong)length);
-    } else {
-        g_utf8_validate_len(text, MIN(strlen(text), limit - 1), &rest);
-        put_u8(out, SELECT_UTF8);
-        put_data(out, text, rest - text);
-    }
-    span_end(out, span);
-    return rest;
-}
-
 static GBytes *seal(GByteArray *section, Span span, const GByteArray *body)
 {
     put_data(section, body->data, body->len);
     put_u32(section, 0);
     span_end(section, span);
-    g_byte_array_set_size(section, section->len - CRC_SIZE);
+    g_byte_array_set_size(section, section->len - SECTION_CRC_SIZE);
     put_u32(section, mpeg_crc(section->data, section->len));
     return g_byte_array_free_to_bytes(section);
 }

@@ -1,4 +1,4 @@
-/* Writing big-endian structures and sections (ISO/IEC 13818-1 2.4.4.10). */
+/* Writes big-endian structures and sections (ISO/IEC 13818-1 2.4.4.10). */
 #pragma once
 
 #include "mpeg/ts/numbers.h"
@@ -7,8 +7,6 @@
 enum {
     SECTION_OVERHEAD = 12,
     SECTION_MAX_BODY = SECTION_MAX_SIZE - SECTION_OVERHEAD,
-    TABLE_MAX_SECTIONS = 256,
-    DESCRIPTOR_MAX_BODY = 255,
 };
 
 void put_number(GByteArray *out, guint64 value, size_t size);
@@ -34,16 +32,6 @@ Span span_begin_descriptor(GByteArray *out, guint8 tag);
 void span_end(GByteArray *out, Span span);
 
 #define RESERVED_FLAGS 0xF
-
-/* What every text is said to be in. */
-#define LANGUAGE_CODE "por"
-
-/*
- * `text` as service information has it: in ISO 8859-15 (ABNT NBR 15603-2), or where that will not
- * do, as DVB's UTF-8. It takes whole characters, up to `limit` bytes after a length of one byte,
- * and returns the rest.
- */
-const char *put_text(GByteArray *out, const char *text, size_t limit);
 
 typedef struct {
     guint8 table_id;

@@ -22,7 +22,7 @@ typedef struct {
 
 /* A module, and the messages that it was last made of. */
 typedef struct {
-    Module module;
+    OutgoingModule module;
     GPtrArray *messages;
 } Parcel;
 
@@ -63,16 +63,16 @@ static void parcel_free(void *data)
     g_free(parcel);
 }
 
-static Object *object_new(Carousel *carousel, Object *parent, const char *name, ObjectKind kind)
+static Object *object_new(Carousel *carousel, Object *parent, const char *name, BiopKind kind)
 {
     Object *object = g_new(Object, 1);
     *object = (Object){{kind, .key = ++carousel->last_key}};
-    if (kind == OBJECT_GATEWAY || kind == OBJECT_DIRECTORY)
+    if (kind == BIOP_GATEWAY || kind == BIOP_DIRECTORY)
         object->children = g_tree_new_full(compare_names, NULL, g_free, object_free);
     if (parent)
         g_tree_insert(parent->children, g_strdup(name), object);
     carousel->object_count++;
-    carousel->file_count += kind == OBJECT_FILE;
+    carousel->file_count += kind == BIOP_FILE;
     return object;
 }
 
@@ -81,8 +81,8 @@ Carousel *carousel_new(ComponentTags tags, bool may_compress)
     Carousel *carousel = g_new(Carousel, 1);
     *carousel = (Carousel){tags, may_compress,
                            .parcels = g_tree_new_full(compare_ids, NULL, NULL, parcel_free)};
-    carousel->root = object_new(carousel, NULL, NULL, OBJECT_GATEWAY);
-    Object *event = object_new(carousel, carousel->root, EVENT_OBJECT_NAME, OBJECT_EVENT);
+    carousel->root = object_new(carousel, NULL, NULL, BIOP_GATEWAY);
+    Object *event = object_new(carousel, carousel->root, EVENT_OBJECT_NAME, BIOP_STREAM_EVENT);
     event->message = biop_editing_event(event->reference.key, tags);
     return carousel;
 }
@@ -126,11 +126,11 @@ bool carousel_put(Carousel *carousel, const char *path, GBytes *content, GError 
     if (content && !*names)
         return fail(error, "a file cannot take the place of the whole carousel");
     for (char **name = names; *name; name++) {
-        ObjectKind kind = content && !name[1] ? OBJECT_FILE : OBJECT_DIRECTORY;
+        BiopKind kind = content && !name[1] ? BIOP_FILE : BIOP_DIRECTORY;
         Object *child = g_tree_lookup(object->children, *name);
         if (child && child->reference.kind != kind)
             return fail(error, "%s is in the carousel already, and is not a %s", *name,
-                        kind == OBJECT_FILE ? "file" : "folder");
+                        kind == BIOP_FILE ? "file" : "folder");
         object = child ? child : object_new(carousel, object, *name, kind);
     }
     if (content) {
@@ -166,14 +166,14 @@ static gboolean collect(void *name, void *data, void *objects)
 bool carousel_remove(Carousel *carousel, const char *path)
 {
     Object *object = find(carousel, path);
-    if (!object || object == carousel->root || object->reference.kind == OBJECT_EVENT)
+    if (!object || object == carousel->root || object->reference.kind == BIOP_STREAM_EVENT)
         return false;
     g_autoptr(GPtrArray) objects = g_ptr_array_new();
     collect(NULL, object, objects);
     carousel->object_count -= objects->len;
     for (guint i = 0; i < objects->len; i++) {
         const Object *each = objects->pdata[i];
-        carousel->file_count -= each->reference.kind == OBJECT_FILE;
+        carousel->file_count -= each->reference.kind == BIOP_FILE;
         carousel->size -= each->size;
     }
     const char *slash = strrchr(path, '/');
@@ -257,7 +257,7 @@ static void refill(Parcel *parcel, const Load *load, bool may_compress)
     g_autoptr(GByteArray) content = g_byte_array_sized_new(load->size);
     for (guint i = 0; i < load->messages->len; i++)
         put_bytes(content, load->messages->pdata[i]);
-    module_set_content(&parcel->module, content, may_compress);
+    outgoing_module_set_content(&parcel->module, content, may_compress);
     g_clear_pointer(&parcel->messages, g_ptr_array_unref);
     parcel->messages = g_ptr_array_ref(load->messages);
 }
@@ -294,7 +294,7 @@ bool carousel_find_file(const Carousel *carousel, const char *path, ObjectRefere
     const Object *object = find(carousel, path);
     if (object && reference)
         *reference = object->reference;
-    return object && object->reference.kind == OBJECT_FILE;
+    return object && object->reference.kind == BIOP_FILE;
 }
 
 guint carousel_file_count(const Carousel *carousel)

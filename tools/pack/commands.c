@@ -9,11 +9,7 @@
 #include "tools/pack/folder.h"
 
 enum {
-    MAX_PARTS = 128, /* sequenceNumber has seven bits */
-    MAX_PAYLOAD = MAX_PARTS * COMMAND_PART_MAX_SIZE,
     MAX_XML_FILE_SIZE = 1 << 20,
-    /* A lost packet costs its whole section, so these are kept short. */
-    SECTION_BODY_SIZE = 1028,
 };
 
 typedef struct {
@@ -22,16 +18,6 @@ typedef struct {
     GString *text;
     bool names_files;
 } Payload;
-
-Batch batch_begin(gint64 npt)
-{
-    return (Batch){npt, g_ptr_array_new_with_free_func((GDestroyNotify)g_byte_array_unref)};
-}
-
-void batch_clear(Batch *batch)
-{
-    g_ptr_array_unref(batch->bodies);
-}
 
 /* There are no escapes. The last parameter runs to the end, so it may hold anything. */
 static bool put_word(GString *text, const char *word, bool is_last, GError **error)
@@ -97,7 +83,7 @@ static bool put_content(Payload *payload, const char *argument, GError **error)
     if (!path || !carousel_find_file(payload->carousel, path, &file))
         return put_xml_file(payload, argument, error);
     g_autofree char *escaped = g_uri_escape_string(path, "/", FALSE);
-    g_string_append_printf(payload->text, "x-sbtvd:///%s,%d.%u.%u", escaped, CAROUSEL_ID,
+    g_string_append_printf(payload->text, BROADCAST_SCHEME ":///%s,%d.%u.%u", escaped, CAROUSEL_ID,
                            file.module, file.key);
     payload->names_files = true;
     return true;
@@ -122,56 +108,19 @@ static bool put_arguments(Payload *payload, const Step *step, GError **error)
     return true;
 }
 
-static void add_part(Batch *batch, RodaEditTag tag, guint number, Reader part, bool has_more)
-{
-    g_autoptr(GByteArray) out = g_byte_array_new();
-    Span descriptor = span_begin_descriptor(out, DSMCC_TAG_STREAM_EVENT);
-    put_u16(out, EDITING_EVENT_ID);
-    put_number(out, ~(guint64)(TICKS_WRAP - 1) | batch->npt, 8);
-    Span private_data = span_begin(out, 1);
-    put_u8(out, tag);
-    put_u8(out, number << 1 | has_more); /* which the standards call finalFlag */
-    put_data(out, part.data, part.size);
-    put_u8(out, 0); /* the FCS, for which no standard gives an algorithm */
-    span_end(out, private_data);
-    span_end(out, descriptor);
-
-    GPtrArray *bodies = batch->bodies;
-    GByteArray *body = bodies->len ? bodies->pdata[bodies->len - 1] : NULL;
-    if (!body || body->len + out->len > SECTION_BODY_SIZE)
-        g_ptr_array_add(bodies, g_steal_pointer(&out));
-    else
-        put_data(body, out->data, out->len);
-}
-
-bool batch_add(Batch *batch, const Step *step, const Script *script, const Carousel *carousel,
-               GError **error)
+bool commands_add_step(Batch *batch, const Step *step, const Script *script,
+                       const Carousel *carousel, GError **error)
 {
     g_autoptr(GString) text = g_string_new(NULL);
     Payload payload = {script, carousel, text};
     if (!put_arguments(&payload, step, error))
         return false;
-    if (text->len > MAX_PAYLOAD)
+    if (text->len > COMMAND_MAX_SIZE)
         return fail(error,
                     "the command has %zu bytes, and stream events carry %d; put its XML in a file "
                     "of the carousel",
-                    text->len, MAX_PAYLOAD);
+                    text->len, COMMAND_MAX_SIZE);
     batch->names_files |= payload.names_files;
-    Reader rest = {(const guint8 *)text->str, text->len};
-    for (guint number = 0; rest.size > 0; number++) {
-        Reader part = reader_take(&rest, MIN(rest.size, COMMAND_PART_MAX_SIZE));
-        add_part(batch, step->edit.tag, number, part, rest.size > 0);
-    }
-    return batch->bodies->len <= TABLE_MAX_SECTIONS ||
+    return batch_add(batch, step->edit.tag, (Reader){(const guint8 *)text->str, text->len}) ||
            fail(error, "the commands of one moment do not fit in a table; spread them out");
-}
-
-GPtrArray *batch_sections(const Batch *batch, guint16 extension, guint version)
-{
-    GPtrArray *sections = sections_new(NULL);
-    for (guint i = 0; i < batch->bodies->len; i++) {
-        SectionHead head = {TABLE_DSMCC_DESCRIPTORS, extension, version, i, batch->bodies->len - 1};
-        g_ptr_array_add(sections, section_new(head, batch->bodies->pdata[i]));
-    }
-    return sections;
 }

@@ -1,3 +1,4 @@
+/* What the packer's error messages are made with. */
 #pragma once
 
 #include <glib.h>

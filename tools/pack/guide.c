@@ -3,17 +3,14 @@
 
 #include <string.h>
 
+#include "mpeg/si/text.h"
+
 #define SERVICE_PERIOD MILLISECONDS(500)
 #define SCHEDULE_PERIOD MILLISECONDS(2000)
 #define CLOCK_PERIOD MILLISECONDS(1000)
 #define COUNTRY_CODE "BRA"
 
 enum {
-    MINUTE = 60,
-    HOUR = 60 * MINUTE,
-    DAY = 24 * HOUR,
-    JULIAN_DATE_OF_1970 = 40587,
-    TAG_SERVICE_LIST = 0x41,
     SERVICE_TELEVISION = 0x01,
     MAX_NAME_SIZE = 240,
     MAX_STREAM_NAME_SIZE = 20,
@@ -23,7 +20,7 @@ enum {
     STATUS_NOT_RUNNING = 1,
     STATUS_RUNNING = 4,
     /* A schedule is cut into segments of three hours, counted from midnight. */
-    SEGMENT_LENGTH = 3 * HOUR,
+    SEGMENT_LENGTH = 3 * 60 * 60,
     SECTIONS_PER_SEGMENT = 8,
     SEGMENTS_PER_TABLE = TABLE_MAX_SECTIONS / SECTIONS_PER_SEGMENT,
     EIT_MAX_EVENTS_SIZE = SECTION_MAX_BODY - 6,
@@ -35,19 +32,6 @@ typedef struct {
     const GPtrArray *events;
     Playout *playout;
 } Guide;
-
-static void put_clock(GByteArray *out, gint64 seconds)
-{
-    const gint64 fields[] = {seconds / HOUR, seconds % HOUR / MINUTE, seconds % MINUTE};
-    for (size_t i = 0; i < G_N_ELEMENTS(fields); i++)
-        put_u8(out, fields[i] / 10 << 4 | fields[i] % 10);
-}
-
-static void put_date(GByteArray *out, gint64 date)
-{
-    put_u16(out, JULIAN_DATE_OF_1970 + date / DAY);
-    put_clock(out, date % DAY);
-}
 
 static GBytes *sdt_section(const Programme *programme, const char *name, bool has_events)
 {
@@ -159,7 +143,7 @@ static void put_event(GByteArray *out, const Guide *guide, guint index, guint8 s
     const Step *step = event_at(guide, index);
     put_u16(out, index + 1);
     put_date(out, date_of(guide, index));
-    put_clock(out, step->event.length / G_USEC_PER_SEC);
+    put_duration(out, step->event.length / G_USEC_PER_SEC);
     Span descriptors = span_begin_loop(out, status << 1);
     Span summary = span_begin_descriptor(out, TAG_SHORT_EVENT);
     put_data(out, LANGUAGE_CODE, 3);
@@ -224,7 +208,8 @@ static void air_present_and_following(const Guide *guide)
 
 static guint segment_of(const Guide *guide, guint index)
 {
-    return (date_of(guide, index) - guide->date / DAY * DAY) / SEGMENT_LENGTH;
+    return (date_of(guide, index) - guide->date / SECONDS_PER_DAY * SECONDS_PER_DAY) /
+           SEGMENT_LENGTH;
 }
 
 /* The events of each section of a segment, from `*index` on. An empty segment has one section. */

@@ -5,5 +5,5 @@ programs += {
     'options.c', 'output.c', 'plan.c', 'playout.c', 'programme.c', 'progress.c', 'script.c',
     'signalling.c', 'time-bases.c',
   ),
-  'dependencies': [mpeg, ncl, libxml2, gio],
+  'dependencies': [mpeg, ncl, libxml2],
 }

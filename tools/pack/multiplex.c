@@ -30,7 +30,7 @@ typedef struct {
 static void begin_packet(guint8 *packet, guint16 pid, guint8 contents)
 {
     memset(packet, 0xFF, PACKET_SIZE);
-    memcpy(packet, (guint8[]){PACKET_SYNC, pid >> 8, pid & 0xFF, contents}, 4);
+    memcpy(packet, (guint8[]){PACKET_SYNC, pid >> 8, pid & 0xFF, contents}, PACKET_HEADER_SIZE);
 }
 
 static void write_packet(Multiplexer *multiplexer, const guint8 *packet)
@@ -85,7 +85,7 @@ static void on_packet(void *data, const guint8 *packet)
     } else if (!(multiplexer->has_pmt && write_one_due(multiplexer, time)) &&
                (pid == PID_NULL || plan->keeps_rate)) {
         guint8 padding[PACKET_SIZE];
-        begin_packet(padding, PID_NULL, 0x10);
+        begin_packet(padding, PID_NULL, PACKET_HAS_PAYLOAD);
         write_packet(multiplexer, pid == PID_NULL ? packet : padding);
     }
 }
@@ -93,7 +93,7 @@ static void on_packet(void *data, const guint8 *packet)
 static void write_pcr(Multiplexer *multiplexer, gint64 time)
 {
     guint8 packet[PACKET_SIZE];
-    begin_packet(packet, multiplexer->programme->pcr_pid, 0x20);
+    begin_packet(packet, multiplexer->programme->pcr_pid, PACKET_HAS_ADAPTATION);
     packet[4] = PACKET_SIZE - 5;
     packet[5] = 0x10;
     guint64 stc = programme_stc_at(multiplexer->programme, time);

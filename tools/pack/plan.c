@@ -156,8 +156,8 @@ static void send_commands(Planner *planner, const Step *first, const Step *end)
     for (const Step *step = first; step < end; step++) {
         GError *error = NULL;
         if (step->kind == STEP_EDIT || step->kind == STEP_EDIT_NOW)
-            batch_add(step->kind == STEP_EDIT && timed.npt ? &timed : &immediate, step,
-                      planner->script, planner->carousel, &error);
+            commands_add_step(step->kind == STEP_EDIT && timed.npt ? &timed : &immediate, step,
+                              planner->script, planner->carousel, &error);
         report(planner, step, &error);
     }
 

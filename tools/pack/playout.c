@@ -7,8 +7,7 @@
 #include <string.h>
 
 enum {
-    HEADER_SIZE = 4,
-    PAYLOAD_SIZE = PACKET_SIZE - HEADER_SIZE,
+    PAYLOAD_SIZE = PACKET_SIZE - PACKET_HEADER_SIZE,
     PACKET_BITS = PACKET_SIZE * 8,
 };
 
@@ -171,13 +170,13 @@ static void end_section(Track *track, gint64 now)
 static void fill_packet(Track *track, gint64 now, guint8 *packet)
 {
     const Airing *airing = track->current;
-    size_t size, at = HEADER_SIZE;
+    size_t size, at = PACKET_HEADER_SIZE;
     const guint8 *section = g_bytes_get_data(airing->sections->pdata[track->section], &size);
     memset(packet, TABLE_STUFFING, PACKET_SIZE);
     packet[0] = PACKET_SYNC;
     packet[1] = (track->offset == 0 ? 0x40 : 0) | track->pid >> 8;
     packet[2] = track->pid & 0xFF;
-    packet[3] = 0x10 | (track->counter++ & 0x0F);
+    packet[3] = PACKET_HAS_PAYLOAD | (track->counter++ & 0x0F);
     if (track->offset == 0)
         packet[at++] = 0;
     size_t count = MIN(size - track->offset, PACKET_SIZE - at);

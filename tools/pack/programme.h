@@ -49,11 +49,6 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC(Programme, programme_free)
 /* The reading of the system clock, in 33 bits. */
 gint64 programme_stc_at(const Programme *programme, gint64 time);
 
-static inline gint64 microseconds_to_ticks(gint64 microseconds)
-{
-    return (microseconds * 9 + 50) / 100;
-}
-
 /* Gives every packet of the file to `found`, for as long as `*going` is true. */
 bool programme_read(const char *path, PacketFunc found, void *data, const bool *going,
                     Progress *progress, GError **error);

@@ -3,6 +3,7 @@
 #include <string.h>
 
 #include "common/report.h"
+#include "mpeg/si/text.h"
 #include "tools/pack/fault.h"
 
 #define MAP_PERIOD MILLISECONDS(80) /* ABNT NBR 15603-2 allows 100 */

@@ -10,8 +10,8 @@
 
 typedef struct {
     gint64 since;
-    int running;        /* a contentId, or NO_TIME_BASE */
-    gint64 values[128]; /* at `since`, by contentId; NO_NPT for one that has never run */
+    int running;                /* a contentId, or NO_TIME_BASE */
+    gint64 values[CONTENT_IDS]; /* at `since`, by contentId; NO_NPT for one that has never run */
 } TimeBases;
 
 void time_bases_init(TimeBases *bases);

@@ -5,6 +5,7 @@
 #include "clients/tuner/clock.h"
 #include "clients/tuner/editor.h"
 #include "clients/tuner/feeds.h"
+#include "clients/tuner/input/open.h"
 #include "clients/tuner/input/waker.h"
 #include "clients/tuner/selection.h"
 #include "clients/tuner/time-bases.h"

@@ -1,4 +1,4 @@
-/* Where packets come from: a file, a pipe, UDP, RTP, HTTP or a DVB device. */
+/* What every kind of input offers, and what it gives its packets to. */
 #pragma once
 
 #include "common/process/confinement.h"
@@ -23,6 +23,3 @@ struct Input {
     void (*hold)(Input *input, bool held);
     void (*free)(Input *input);
 };
-
-/* The first `skip` microseconds of a file come at once, with moments in the past. */
-Input *input_open(const char *source, gint64 skip, const InputSink *sink, GError **error);

@@ -1,4 +1,4 @@
-#include "clients/tuner/input/input.h"
+#include "clients/tuner/input/open.h"
 
 #include "clients/tuner/input/datagrams.h"
 #include "clients/tuner/input/stream.h"

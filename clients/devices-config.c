@@ -1,4 +1,4 @@
-#include "clients/devices/config.h"
+#include "clients/devices-config.h"
 
 #include <string.h>
 

@@ -1,9 +1,7 @@
-/*
- * The verbs that read documents themselves. They live in roda-author, so that `roda play` does
- * not pay for loading an XML parser; this hands it a command line that is already checked.
- */
+#include "clients/cli/author.h"
+
 #include "clients/cli/step.h"
-#include "clients/cli/verbs.h"
+#include "clients/cli/usage.h"
 #include "common/report.h"
 
 static void add_step(GStrvBuilder *arguments, const Step *step)

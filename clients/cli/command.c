@@ -9,37 +9,17 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "clients/cli/devices.h"
 #include "clients/cli/step.h"
+#include "clients/cli/usage.h"
+#include "clients/devices-config.h"
 #include "common/paths.h"
-#include "common/report.h"
-#include "protocol/bus/bus.h"
 #include "protocol/network-policy.h"
 #include "protocol/screen-size.h"
 
-bool usage_error(GError **error, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_propagate_error(error,
-                      g_error_new_valist(G_OPTION_ERROR, G_OPTION_ERROR_FAILED, format, arguments));
-    va_end(arguments);
-    return false;
-}
-
-char *source_for_bus(const char *source)
-{
-    if (g_uri_peek_scheme(source) && !g_file_test(source, G_FILE_TEST_EXISTS))
-        return g_uri_escape_string(
-            source,
-            G_URI_RESERVED_CHARS_GENERIC_DELIMITERS G_URI_RESERVED_CHARS_SUBCOMPONENT_DELIMITERS
-            "%",
-            TRUE);
-    g_autofree char *here = g_path_is_absolute(source) ? NULL : getcwd(NULL, 0);
-    g_autofree char *path = g_build_filename(here ? here : "/", source, NULL);
-    return g_utf8_validate(path, -1, NULL) ? g_steal_pointer(&path)
-                                           : g_filename_to_uri(path, NULL, NULL);
-}
+enum {
+    FIRST_ACTIVE_CLASS = 2,
+    LAST_CLASS = 16,
+};
 
 bool become_program(const char *name, char **words, GError **error)
 {
@@ -52,14 +32,6 @@ bool become_program(const char *name, char **words, GError **error)
     g_set_error(error, G_FILE_ERROR, G_FILE_ERROR_FAILED, "cannot run %s: %s", program,
                 errno == ENOENT ? "this Roda was built without it" : g_strerror(errno));
     return false;
-}
-
-void print_failure(const GError *error)
-{
-    if (g_error_matches(error, RODA_ERROR, RODA_ERROR_BAD_DOCUMENT))
-        fprintf(stderr, "%s%s", error->message, g_str_has_suffix(error->message, "\n") ? "" : "\n");
-    else
-        roda_print_error("%s", error->message);
 }
 
 static bool take_size(Command *command, const char *value, GError **error)
@@ -143,6 +115,25 @@ static bool take_service(Command *command, const char *value, GError **error)
            (g_str_equal(value, "one-seg") ||
             g_ascii_string_to_unsigned(value, 10, 1, G_MAXUINT16, NULL, NULL) ||
             usage_error(error, "a service is a number from 1 to 65535, or one-seg"));
+}
+
+static bool take_devices(Command *command, const char *value, GError **error)
+{
+    g_autofree char *host = devices_parse_address(value, &(guint16){0});
+    g_free(command->devices);
+    command->devices = g_strdup(value);
+    return host || g_str_equal(value, DEVICES_OFF) ||
+           usage_error(error, "expected ADDRESS:PORT, such as 0.0.0.0:8080, or off");
+}
+
+static bool take_class(Command *command, const char *value, GError **error)
+{
+    guint64 number;
+    if (!g_ascii_string_to_unsigned(value, 10, FIRST_ACTIVE_CLASS, LAST_CLASS, &number, NULL))
+        return usage_error(error, "an active class is from %d to %d", FIRST_ACTIVE_CLASS,
+                           LAST_CLASS);
+    command->device_class = (int)number;
+    return true;
 }
 
 /* The policy is the same for every process of the receiver, so it travels in the environment. */

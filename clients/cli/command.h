@@ -4,11 +4,6 @@
 #include <glib.h>
 #include <stdbool.h>
 
-enum {
-    EXIT_USAGE = 2,
-    HELP_COLUMNS = 78,
-};
-
 /* Each verb takes some of these groups of options. */
 typedef enum {
     OPTIONS_RUN = 1 << 0,     /* --size, --headless, --set, --at */
@@ -60,14 +55,5 @@ void command_print_options(OptionGroups groups);
 /* Adds --size and --set, which the formatter and the author's tools take alike. */
 void command_forward_screen(const Command *command, GStrvBuilder *arguments);
 
-/* A path or URI as typed, made absolute and UTF-8: the formatter has its own working directory. */
-char *source_for_bus(const char *source);
-
 /* Replaces this process with one of Roda's own programs. It returns only on failure. */
 bool become_program(const char *name, char **words, GError **error);
-
-/* On standard error. A bad document's message is already lines of diagnostics. */
-void print_failure(const GError *error);
-
-/* Sets a G_OPTION_ERROR, which ends the program with EXIT_USAGE. Returns false. */
-bool usage_error(GError **error, const char *format, ...) G_GNUC_PRINTF(2, 3);

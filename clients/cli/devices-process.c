@@ -1,18 +1,15 @@
-#include "clients/cli/devices.h"
+#include "clients/cli/devices-process.h"
 
 #include <glib-unix.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
-#include "clients/cli/verbs.h"
-#include "clients/devices/config.h"
+#include "clients/devices-config.h"
 #include "common/paths.h"
 #include "common/process/child.h"
 #include "common/report.h"
 
 enum {
-    FIRST_ACTIVE_CLASS = 2,
-    LAST_CLASS = 16,
     GRACE_MS = 2000,
 };
 
@@ -25,38 +22,6 @@ struct Companion {
     guint ready_watch;
     bool is_ready, has_exited;
 };
-
-bool take_devices(Command *command, const char *value, GError **error)
-{
-    g_autofree char *host = devices_parse_address(value, &(guint16){0});
-    g_free(command->devices);
-    command->devices = g_strdup(value);
-    return host || g_str_equal(value, DEVICES_OFF) ||
-           usage_error(error, "expected ADDRESS:PORT, such as 0.0.0.0:8080, or off");
-}
-
-bool take_class(Command *command, const char *value, GError **error)
-{
-    guint64 number;
-    if (!g_ascii_string_to_unsigned(value, 10, FIRST_ACTIVE_CLASS, LAST_CLASS, &number, NULL))
-        return usage_error(error, "an active class is from %d to %d", FIRST_ACTIVE_CLASS,
-                           LAST_CLASS);
-    command->device_class = (int)number;
-    return true;
-}
-
-bool verb_join(const Command *command, GError **error)
-{
-    g_autoptr(GUri) url = g_uri_parse(command->operands[0], G_URI_FLAGS_ENCODED, NULL);
-    if (!url || !g_str_equal(g_uri_get_scheme(url), "http") || !g_uri_get_host(url) ||
-        !*g_uri_get_host(url))
-        return usage_error(error, "join takes the http address that the other receiver printed");
-    /* It is `serve`, with a parent. */
-    Command joined = *command;
-    joined.parent = command->operands[0];
-    joined.operands = (char *[]){NULL};
-    return verb_play(&joined, error);
-}
 
 bool companion_is_wanted(const Command *command)
 {

@@ -1,5 +1,4 @@
-/* The program that runs beside a receiver for second screens: its server, or its line to a parent.
- */
+/* Runs roda-devices or roda-join beside a receiver, for second screens. */
 #pragma once
 
 #include "clients/cli/command.h"
@@ -22,7 +21,3 @@ bool companion_is_ready(const Companion *companion);
 /* These two take NULL. */
 GPid companion_pid(const Companion *companion);
 void companion_free(Companion *companion);
-
-/* For the table of options. */
-bool take_devices(Command *command, const char *value, GError **error);
-bool take_class(Command *command, const char *value, GError **error);

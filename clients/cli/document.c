@@ -7,6 +7,8 @@
  */
 #include "clients/cli/document.h"
 
+#include "clients/cli/source.h"
+#include "clients/cli/usage.h"
 #include "clients/cli/watch.h"
 #include "common/report.h"
 #include "protocol/bus/interfaces.h"

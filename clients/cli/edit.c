@@ -3,7 +3,8 @@
 #include <stdio.h>
 #include <string.h>
 
-#include "clients/cli/command.h"
+#include "clients/cli/source.h"
+#include "clients/cli/usage.h"
 #include "protocol/edit-commands.h"
 
 static char *synopsis_of(const RodaEditCommand *command)

@@ -4,8 +4,14 @@
 #include <stdio.h>
 #include <unistd.h>
 
+#include "clients/cli/author.h"
 #include "clients/cli/edit.h"
-#include "clients/cli/verbs.h"
+#include "clients/cli/monitor.h"
+#include "clients/cli/play.h"
+#include "clients/cli/remote.h"
+#include "clients/cli/status.h"
+#include "clients/cli/tune.h"
+#include "clients/cli/usage.h"
 #include "common/install-config.h"
 #include "common/report.h"
 #include "protocol/keys.h"
@@ -15,6 +21,7 @@ typedef struct {
     const char *operands;
     guint least, most;
     OptionGroups options;
+    /* On failure it either sets `error` or has already told the user why. */
     bool (*run)(const Command *command, GError **error);
     const char *summary;
     const char *details;

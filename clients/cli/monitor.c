@@ -1,11 +1,11 @@
-/* `roda monitor`: a running receiver's events, and its players' messages, until it has gone. */
+#include "clients/cli/monitor.h"
+
 #include <glib-unix.h>
 
 #include "clients/cli/buses.h"
 #include "clients/cli/remote.h"
 #include "clients/cli/trace-file.h"
 #include "clients/cli/tune.h"
-#include "clients/cli/verbs.h"
 #include "common/report.h"
 #include "protocol/bus/interfaces.h"
 #include "protocol/escape.h"

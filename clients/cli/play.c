@@ -1,22 +1,15 @@
-/*
- * `roda play` and `roda serve`: a receiver of this command's own, and the --at steps.
- *
- * One step is under way at a time. Screenshots are encoded on another thread, in order, so a step
- * waits for the picture before it to be taken but not for it to be saved.
- *
- * While a channel is tuned, by this command or another, it is the channel's end that ends a play.
- * But a stream with no video or audio only delivers applications, which begin and end it as a
- * document would.
- */
+#include "clients/cli/play.h"
+
 #include "clients/cli/buses.h"
 #include "clients/cli/document.h"
 #include "clients/cli/receiver.h"
 #include "clients/cli/shot.h"
+#include "clients/cli/source.h"
 #include "clients/cli/step.h"
 #include "clients/cli/trace-file.h"
 #include "clients/cli/tune-clock.h"
 #include "clients/cli/tune.h"
-#include "clients/cli/verbs.h"
+#include "clients/cli/usage.h"
 #include "common/process/scratch.h"
 #include "common/report.h"
 
@@ -423,4 +416,17 @@ bool verb_play(const Command *command, GError **error)
         g_thread_pool_free(play.encoder, FALSE, TRUE);
     bool traced = !trace || trace_file_finish(trace, !interrupted);
     return ended_well && traced && !play.failed;
+}
+
+bool verb_join(const Command *command, GError **error)
+{
+    g_autoptr(GUri) url = g_uri_parse(command->operands[0], G_URI_FLAGS_ENCODED, NULL);
+    if (!url || !g_str_equal(g_uri_get_scheme(url), "http") || !g_uri_get_host(url) ||
+        !*g_uri_get_host(url))
+        return usage_error(error, "join takes the http address that the other receiver printed");
+    /* It is `serve`, with a parent. */
+    Command joined = *command;
+    joined.parent = command->operands[0];
+    joined.operands = (char *[]){NULL};
+    return verb_play(&joined, error);
 }

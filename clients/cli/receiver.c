@@ -12,7 +12,7 @@
 #include <sys/wait.h>
 
 #include "clients/cli/buses.h"
-#include "clients/cli/devices.h"
+#include "clients/cli/devices-process.h"
 #include "clients/cli/process.h"
 #include "common/paths.h"
 #include "common/report.h"

@@ -1,4 +1,3 @@
-/* Finding the running receiver, and the verbs that act on it. */
 #include "clients/cli/remote.h"
 
 #include <poll.h>
@@ -8,7 +7,6 @@
 #include "clients/cli/buses.h"
 #include "clients/cli/shot.h"
 #include "clients/cli/step.h"
-#include "clients/cli/verbs.h"
 #include "protocol/bus/interfaces.h"
 
 enum {

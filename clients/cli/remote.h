@@ -1,6 +1,7 @@
-/* A connection to a receiver that some other command started. */
+/* A connection to a receiver that some other command started, and the verbs that act on it. */
 #pragma once
 
+#include "clients/cli/command.h"
 #include "protocol/bus/bus.h"
 
 typedef struct {
@@ -18,3 +19,6 @@ bool remote_open(Remote *remote, const char *address, GError **error);
 
 void remote_clear(Remote *remote);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Remote, remote_clear)
+
+/* The verbs key, pointer, shot, edit and quit. */
+bool verb_act(const Command *command, GError **error);

@@ -1,11 +1,11 @@
-/* `roda status`: gathers one description of the receiver, and prints it as a tree or as JSON. */
+#include "clients/cli/status.h"
+
 #include <stdio.h>
 
 #include "clients/cli/buses.h"
 #include "clients/cli/json.h"
 #include "clients/cli/remote.h"
 #include "clients/cli/tune.h"
-#include "clients/cli/verbs.h"
 #include "protocol/bus/interfaces.h"
 #include "protocol/escape.h"
 

@@ -1,7 +1,7 @@
 #include "clients/cli/step.h"
 
-#include "clients/cli/command.h"
 #include "clients/cli/edit.h"
+#include "clients/cli/usage.h"
 #include "protocol/keys.h"
 #include "protocol/time-value.h"
 

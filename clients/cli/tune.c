@@ -1,74 +1,18 @@
 #include "clients/cli/tune.h"
 
-#include <stdio.h>
-#include <string.h>
-
 #include "clients/cli/buses.h"
 #include "clients/cli/document.h"
 #include "clients/cli/remote.h"
-#include "clients/cli/verbs.h"
+#include "clients/cli/source.h"
 #include "common/report.h"
 #include "common/scheme.h"
 
 enum {
-    SYNC_BYTE = 0x47,
-    SNIFFED_BYTES = 16 << 10,
-    PACKETS_IN_A_ROW = 5,
     TUNE_TIMEOUT_MS = 60000,
     /* A load that is quicker than this is not worth a word. */
     QUIET_LOADING = 500 * 1000,
     QUIET_WAIT_MS = 3000,
 };
-
-static bool has_extension(const char *source, bool is_uri, const char *const *extensions)
-{
-    g_autofree char *name = g_ascii_strdown(source, is_uri ? (gssize)strcspn(source, "?#") : -1);
-    while (*extensions && !g_str_has_suffix(name, *extensions))
-        extensions++;
-    return *extensions;
-}
-
-static bool begins_with_packets(const char *path)
-{
-    static const size_t packet_sizes[] = {188, 192, 204};
-    unsigned char bytes[SNIFFED_BYTES];
-    FILE *file = g_file_test(path, G_FILE_TEST_IS_REGULAR) ? fopen(path, "re") : NULL;
-    size_t length = file ? fread(bytes, 1, sizeof bytes, file) : 0;
-    if (file)
-        fclose(file);
-    for (size_t i = 0; i < G_N_ELEMENTS(packet_sizes); i++) {
-        for (size_t start = 0; start < length; start++) {
-            size_t count = 0;
-            for (size_t at = start; at < length && bytes[at] == SYNC_BYTE; at += packet_sizes[i])
-                count++;
-            if (count >= PACKETS_IN_A_ROW)
-                return true;
-        }
-    }
-    return false;
-}
-
-static bool is_live(const char *scheme)
-{
-    static const char *const live_schemes[] = {"udp", "rtp", "dvb", NULL};
-    return scheme && g_strv_contains(live_schemes, scheme);
-}
-
-SourceKind source_kind(const char *source)
-{
-    static const char *const of_streams[] = {".ts", ".m2ts", ".mts", ".m2t", ".trp", NULL};
-    static const char *const of_documents[] = {".ncl", ".xml", NULL};
-    const char *scheme = g_file_test(source, G_FILE_TEST_EXISTS) ? NULL : g_uri_peek_scheme(source);
-    g_autofree char *path = scheme ? g_filename_from_uri(source, NULL, NULL) : g_strdup(source);
-    if (is_live(scheme))
-        return SOURCE_STREAM;
-    if (has_extension(source, scheme, of_documents) ||
-        (path && g_file_test(path, G_FILE_TEST_IS_DIR)))
-        return SOURCE_DOCUMENT;
-    if (has_extension(source, scheme, of_streams) || (path && begins_with_packets(path)))
-        return SOURCE_STREAM;
-    return scheme && g_str_has_prefix(scheme, "http") ? SOURCE_EITHER : SOURCE_DOCUMENT;
-}
 
 GVariant *tune_arguments(const Command *command)
 {
@@ -153,7 +97,7 @@ void channel_news_tell(ChannelNews *news, GVariant *channel)
     g_variant_lookup(channel, "signal", "&s", &signal);
     g_variant_lookup(channel, "source", "&s", &source);
     channel_news_clear(news);
-    if (g_str_equal(signal, "waiting") && is_live(roda_uri_scheme(source)))
+    if (g_str_equal(signal, "waiting") && source_scheme_is_live(roda_uri_scheme(source)))
         news->silence_timer = g_timeout_add_once(QUIET_WAIT_MS, tell_silence, news);
     bool is_lost = g_str_equal(signal, "lost");
     if (is_lost && !news->is_lost)

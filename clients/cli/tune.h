@@ -1,16 +1,7 @@
-/* Sources that are transport streams, for `roda play` and `roda tune`. */
+/* Tunes a channel and describes its state, for `roda play`, `tune`, `status` and `monitor`. */
 #pragma once
 
 #include "clients/cli/command.h"
-
-typedef enum {
-    SOURCE_DOCUMENT,
-    SOURCE_STREAM,
-    SOURCE_EITHER, /* a URL whose name does not say */
-} SourceKind;
-
-/* By its scheme, its extension or, for a local file, its first bytes. */
-SourceKind source_kind(const char *source);
 
 /* The floating arguments of Formatter1.Tune for the command's operand. */
 GVariant *tune_arguments(const Command *command);
@@ -35,3 +26,5 @@ bool channel_has_autostart(GVariant *channel, const char *state);
 
 /* "45% of 1.2 MB", or NULL if nothing is being loaded. */
 char *channel_describe_loading(GVariant *channel);
+
+bool verb_tune(const Command *command, GError **error);

@@ -65,15 +65,14 @@ static void on_ended(void *data, GVariant *arguments)
                         NULL, NULL);
 }
 
-Code *code_new(const Server *server, const char *url, bool invites)
+Code *code_new(const Attachment *attachment, RodaProxy *devices, const char *url, bool invites)
 {
     static const RodaSignal signals[] = {{"SettingChanged", on_setting_changed},
                                          {"DocumentStarted", on_started},
                                          {"DocumentEnded", on_ended},
                                          {0}};
     Code *code = g_new(Code, 1);
-    *code = (Code){server->devices,
-                   attachment_proxy(server->attachment, &roda_formatter1, signals, code),
+    *code = (Code){devices, attachment_proxy(attachment, &roda_formatter1, signals, code),
                    QRcode_encodeString(url, 0, QR_ECLEVEL_M, QR_MODE_8, 1), invites};
     update(code);
     on_started(code, NULL);

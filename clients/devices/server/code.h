@@ -1,7 +1,7 @@
 /* The address as a QR code on the main screen. */
 #pragma once
 
-#include "clients/devices/server/server.h"
+#include "clients/devices/attachment.h"
 
 typedef struct Code Code;
 
@@ -9,7 +9,7 @@ typedef struct Code Code;
  * It shows while the variable service.showJoinCode is "true", and if it `invites`, until the first
  * device has joined.
  */
-Code *code_new(const Server *server, const char *url, bool invites);
+Code *code_new(const Attachment *attachment, RodaProxy *devices, const char *url, bool invites);
 void code_free(Code *code);
 
 void code_note_joined(Code *code);

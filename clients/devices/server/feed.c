@@ -16,7 +16,6 @@
 
 #include <jpeglib.h>
 
-#include "clients/devices/server/session.h"
 #include "protocol/bus/interfaces.h"
 
 enum {
@@ -34,7 +33,7 @@ typedef struct {
 } Band;
 
 typedef struct {
-    Session *session;
+    Connection *connection;
     guint64 frame;
 } Viewer;
 
@@ -135,7 +134,7 @@ static void send_news(Feed *feed, Viewer *viewer)
     viewer->frame = feed->frame;
     if (parcel->len == empty)
         return;
-    session_send(viewer->session, PARCEL_PICTURE, parcel->data, parcel->len);
+    connection_send(viewer->connection, PARCEL_PICTURE, parcel->data, parcel->len);
     feed->sent++;
 }
 
@@ -157,7 +156,7 @@ static void on_captured(void *data, GVariant *results, const GError *error)
 
 static bool has_room(const Viewer *viewer)
 {
-    return session_count_unanswered(viewer->session, PARCEL_PICTURE) < MAX_UNANSWERED;
+    return connection_count_unanswered(viewer->connection, PARCEL_PICTURE) < MAX_UNANSWERED;
 }
 
 void feed_serve(Feed *feed)
@@ -177,11 +176,11 @@ void feed_serve(Feed *feed)
                     on_captured, feed);
 }
 
-void feed_add(Feed *feed, Session *session)
+void feed_add(Feed *feed, Connection *connection)
 {
     if (!feed->source)
         feed->source = attachment_proxy(feed->attachment, &roda_devices1, NULL, NULL);
-    g_array_append_vals(feed->viewers, &(Viewer){session}, 1);
+    g_array_append_vals(feed->viewers, &(Viewer){connection}, 1);
     feed_serve(feed);
 }
 
@@ -196,10 +195,10 @@ static void go_idle(Feed *feed)
     feed->encoded = feed->sent = 0;
 }
 
-void feed_remove(Feed *feed, const Session *session)
+void feed_remove(Feed *feed, const Connection *connection)
 {
     for (guint i = feed->viewers->len; i > 0; i--)
-        if (g_array_index(feed->viewers, Viewer, i - 1).session == session)
+        if (g_array_index(feed->viewers, Viewer, i - 1).connection == connection)
             g_array_remove_index(feed->viewers, i - 1);
     if (!feed->viewers->len)
         go_idle(feed);

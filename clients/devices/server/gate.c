@@ -9,7 +9,7 @@
 #include <netdb.h>
 #include <netinet/tcp.h>
 
-#include "clients/devices/config.h"
+#include "clients/devices-config.h"
 #include "clients/devices/wire.h"
 #include "protocol/bus/bus.h"
 

@@ -2,7 +2,7 @@
 #include <stdlib.h>
 #include <sys/resource.h>
 
-#include "clients/devices/config.h"
+#include "clients/devices-config.h"
 #include "clients/devices/server/code.h"
 #include "clients/devices/server/feed.h"
 #include "clients/devices/server/mixer.h"
@@ -25,11 +25,11 @@ static void on_orders(void *server, GVariant *arguments)
     guint32 number;
     g_autoptr(GVariant) orders = NULL;
     g_variant_get(arguments, "(u@a(suv))", &number, &orders);
-    Session *session = session_find(server, number);
-    g_autoptr(GBytes) bytes = session ? wire_write_orders(orders) : NULL;
+    Connection *connection = session_find_connection(server, number);
+    g_autoptr(GBytes) bytes = connection ? wire_write_orders(orders) : NULL;
     if (bytes)
-        session_send(session, PARCEL_ORDERS, g_bytes_get_data(bytes, NULL),
-                     g_bytes_get_size(bytes));
+        connection_send(connection, PARCEL_ORDERS, g_bytes_get_data(bytes, NULL),
+                        g_bytes_get_size(bytes));
 }
 
 static void on_sound(void *server, GVariant *arguments)
@@ -60,7 +60,7 @@ static int serve(Server *server, Gate *gate, bool invites)
     for (guint32 i = 0; i < G_N_ELEMENTS(server->feeds); i++)
         server->feeds[i] = feed_new(server->attachment, i);
     g_autoptr(Site) site = site_new(server, gate);
-    server->code = code_new(server, site_url(site), invites);
+    server->code = code_new(server->attachment, server->devices, site_url(site), invites);
     roda_print_note("devices can join at %s", site_url(site));
     attachment_note_ready(server->attachment);
     int status = attachment_run(server->attachment);
@@ -86,7 +86,7 @@ static int run(Attachment *attachment, const char *address, bool invites, bool a
     Server server = {attachment, .allows_view = allows_view, .sessions = sessions};
     g_autoptr(RodaProxy) devices = attachment_proxy(attachment, &roda_devices1, signals, &server);
     server.devices = devices;
-    server.mixer = mixer_new(&server);
+    server.mixer = mixer_new();
     int status = attend(&server, &error) ? serve(&server, gate, invites) : EXIT_FAILURE;
     if (error)
         roda_print_error("%s", error->message);

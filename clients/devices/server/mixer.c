@@ -11,8 +11,6 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-#include "clients/devices/server/session.h"
-
 enum {
     RATE = 48000,
     CHANNELS = 2,
@@ -25,7 +23,7 @@ enum {
 };
 
 struct Mixer {
-    const Server *server;
+    GPtrArray *listeners; /* of Connection */
     GPtrArray *voices;
     gint32 *ring;
     gint64 head, end; /* the frames that are in it, counted from moment 0 */
@@ -65,11 +63,11 @@ static void send_block(Mixer *mixer)
         *sum = 0;
     }
     mixer->head += BLOCK_FRAMES;
-    const GPtrArray *sessions = mixer->server->sessions;
-    for (guint i = 0; i < sessions->len && !is_silent; i++)
-        if (session_is_listening(sessions->pdata[i]) &&
-            session_count_unanswered(sessions->pdata[i], PARCEL_SOUND) < MAX_UNANSWERED)
-            session_send(sessions->pdata[i], PARCEL_SOUND, block, sizeof block);
+    for (guint i = 0; i < mixer->listeners->len && !is_silent; i++) {
+        Connection *connection = mixer->listeners->pdata[i];
+        if (connection_count_unanswered(connection, PARCEL_SOUND) < MAX_UNANSWERED)
+            connection_send(connection, PARCEL_SOUND, block, sizeof block);
+    }
 }
 
 static gboolean on_block_due(void *data)
@@ -138,10 +136,17 @@ void mixer_add(Mixer *mixer, int socket)
     g_ptr_array_add(mixer->voices, voice);
 }
 
-Mixer *mixer_new(const Server *server)
+void mixer_set_listening(Mixer *mixer, Connection *connection, bool is_listening)
+{
+    g_ptr_array_remove(mixer->listeners, connection);
+    if (is_listening)
+        g_ptr_array_add(mixer->listeners, connection);
+}
+
+Mixer *mixer_new(void)
 {
     Mixer *mixer = g_new(Mixer, 1);
-    *mixer = (Mixer){server, g_ptr_array_new_with_free_func(voice_free),
+    *mixer = (Mixer){g_ptr_array_new(), g_ptr_array_new_with_free_func(voice_free),
                      g_new0(gint32, (size_t)RING_FRAMES * CHANNELS)};
     return mixer;
 }
@@ -149,6 +154,7 @@ Mixer *mixer_new(const Server *server)
 void mixer_free(Mixer *mixer)
 {
     g_clear_handle_id(&mixer->timer, g_source_remove);
+    g_ptr_array_unref(mixer->listeners);
     g_ptr_array_unref(mixer->voices);
     g_free(mixer->ring);
     g_free(mixer);

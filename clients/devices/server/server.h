@@ -1,9 +1,10 @@
-/* What the parts of the server share. */
+/* The state that the site and all sessions share. */
 #pragma once
 
-#include <libsoup/soup.h>
-
 #include "clients/devices/attachment.h"
+#include "clients/devices/server/code.h"
+#include "clients/devices/server/feed.h"
+#include "clients/devices/server/mixer.h"
 
 enum {
     CLASS_MAIN = 0,
@@ -11,14 +12,12 @@ enum {
     CLASS_LAST = 16,
 };
 
-typedef struct Session Session;
-
 typedef struct {
     Attachment *attachment;
     RodaProxy *devices;
     bool allows_view; /* of the main screen */
     GPtrArray *sessions;
-    struct Feed *feeds[CLASS_PASSIVE + 1];
-    struct Mixer *mixer;
-    struct Code *code;
+    Feed *feeds[CLASS_PASSIVE + 1];
+    Mixer *mixer;
+    Code *code;
 } Server;

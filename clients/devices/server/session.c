@@ -4,8 +4,6 @@
 #include <string.h>
 
 #include "clients/devices/server/allowance.h"
-#include "clients/devices/server/code.h"
-#include "clients/devices/server/feed.h"
 #include "clients/devices/server/secret.h"
 #include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
@@ -16,7 +14,6 @@ enum {
     LINE_BURST = 10000,
     INPUTS_PER_SECOND = 100,
     INPUT_BURST = 200,
-    MAX_UNANSWERED = 10000,
     MAX_PASSIVE_SIDE = 1920,
     MAX_PASSIVE_PIXELS = 1920 * 1080,
     MAX_PLAYERS_LENGTH = 1024,
@@ -27,27 +24,15 @@ enum {
 };
 
 typedef struct {
-    guint32 tag;
-    ParcelKind kind;
-    size_t length;
-} Receipt;
-
-struct Session {
     Server *server;
-    SoupWebsocketConnection *connection;
+    SoupWebsocketConnection *socket; /* the connection holds the reference */
+    Connection *connection;
     RodaProxy *joining;
     guint32 number, device_class;
     char *secret;
-    bool is_listening;
     GHashTable *held_keys;
     Allowance lines, inputs;
-
-    GQueue receipts; /* of the parcels that it has yet to answer */
-    size_t unanswered_bytes;
-    guint unanswered[128]; /* by kind */
-    GSource *deadline;
-    const char *fault; /* why it is to be dropped, when that is not silence */
-};
+} Session;
 
 static bool read_number(GHashTable *fields, const char *name, guint least, guint most,
                         guint32 *number)
@@ -91,8 +76,9 @@ static void tell(Session *session, const char *method, GVariant *arguments)
     roda_proxy_call(session->server->devices, method, arguments, 0, NULL, NULL);
 }
 
-static void session_free(Session *session)
+static void session_free(void *data)
 {
+    Session *session = data;
     Server *server = session->server;
     GHashTableIter iter;
     g_hash_table_iter_init(&iter, session->held_keys);
@@ -100,93 +86,32 @@ static void session_free(Session *session)
         tell(session, "Key", g_variant_new("(usb)", session->number, key, false));
     tell(session, "Leave", g_variant_new("(u)", session->number));
     if (session->device_class <= CLASS_PASSIVE)
-        feed_remove(server->feeds[session->device_class], session);
+        feed_remove(server->feeds[session->device_class], session->connection);
+    mixer_set_listening(server->mixer, session->connection, false);
     g_ptr_array_remove(server->sessions, session);
 
-    g_signal_handlers_disconnect_by_data(session->connection, session);
-    g_object_unref(session->connection);
+    g_signal_handlers_disconnect_by_data(session->socket, session);
+    connection_free(session->connection);
     roda_proxy_free(session->joining);
-    g_source_destroy(session->deadline);
-    g_source_unref(session->deadline);
-    g_queue_clear_full(&session->receipts, g_free);
     g_hash_table_unref(session->held_keys);
     g_free(session->secret);
     g_free(session);
 }
 
-static bool is_open(const Session *session)
-{
-    return soup_websocket_connection_get_state(session->connection) == SOUP_WEBSOCKET_STATE_OPEN;
-}
-
-static gboolean on_deadline(GSource *source, GSourceFunc callback, void *data)
-{
-    Session *session = data;
-    if (is_open(session))
-        soup_websocket_connection_close(session->connection, SOUP_WEBSOCKET_CLOSE_POLICY_VIOLATION,
-                                        session->fault ? session->fault : "it stopped answering");
-    session_free(session);
-    return G_SOURCE_REMOVE;
-}
-
-static void drop(Session *session, const char *fault)
-{
-    if (!session->fault)
-        session->fault = fault;
-    g_source_set_ready_time(session->deadline, 0);
-}
-
-/* A browser owes nothing while the picture is still. */
-static void renew_deadline(Session *session)
-{
-    bool owes = session->receipts.length || session->device_class > CLASS_PASSIVE;
-    if (!session->fault)
-        g_source_set_ready_time(
-            session->deadline,
-            owes ? g_get_monotonic_time() + WIRE_SILENCE_SECONDS * G_TIME_SPAN_SECOND : -1);
-}
-
-void session_send(Session *session, ParcelKind kind, const void *body, size_t length)
-{
-    if (session->receipts.length >= MAX_UNANSWERED ||
-        session->unanswered_bytes + length + WIRE_HEADER_BYTES > WIRE_MAX_PARCEL)
-        drop(session, "it has fallen too far behind");
-    if (session->fault || !is_open(session))
-        return;
-    Receipt receipt = {g_random_int(), kind, length};
-    g_queue_push_tail(&session->receipts, g_memdup2(&receipt, sizeof receipt));
-    session->unanswered[kind]++;
-    session->unanswered_bytes += length;
-    if (session->receipts.length == 1)
-        renew_deadline(session);
-
-    guint32 tag = GUINT32_TO_BE(receipt.tag);
-    g_autoptr(GByteArray) parcel = g_byte_array_sized_new(WIRE_HEADER_BYTES + length);
-    g_byte_array_append(parcel, &(guint8){kind}, 1);
-    g_byte_array_append(parcel, (guint8 *)&tag, sizeof tag);
-    if (length)
-        g_byte_array_append(parcel, body, length);
-    soup_websocket_connection_send_binary(session->connection, parcel->data, parcel->len);
-}
-
 static void send_words(Session *session, const char *const *words)
 {
     g_autofree char *line = wire_join_words(words);
-    session_send(session, PARCEL_WORDS, line, strlen(line));
+    connection_send(session->connection, PARCEL_WORDS, line, strlen(line));
 }
 
 /* Each of these takes the words after the first, and returns whether they were valid. */
 
 static bool hear_got(Session *session, char **words)
 {
-    const Receipt *oldest = g_queue_peek_head(&session->receipts);
-    if (!oldest || !g_ascii_string_to_unsigned(words[0], 10, oldest->tag, oldest->tag, NULL, NULL))
+    ParcelKind kind;
+    if (!connection_take_answer(session->connection, words[0], &kind))
         return false;
-    g_autofree Receipt *receipt = g_queue_pop_head(&session->receipts);
-    session->unanswered[receipt->kind]--;
-    session->unanswered_bytes -= receipt->length;
-    renew_deadline(session);
-    if (receipt->kind == PARCEL_PICTURE)
+    if (kind == PARCEL_PICTURE)
         feed_serve(session->server->feeds[session->device_class]);
     return true;
 }
@@ -248,7 +173,8 @@ static bool hear_time(Session *session, char **words)
 
 static bool hear_sound(Session *session, char **words)
 {
-    session->is_listening = g_str_equal(words[0], "on") && session->device_class == CLASS_PASSIVE;
+    mixer_set_listening(session->server->mixer, session->connection,
+                        g_str_equal(words[0], "on") && session->device_class == CLASS_PASSIVE);
     return true;
 }
 
@@ -269,23 +195,22 @@ static bool hear(Session *session, char **words)
     return false;
 }
 
-static void on_message(SoupWebsocketConnection *connection, int type, GBytes *message,
-                       Session *session)
+static void on_message(SoupWebsocketConnection *socket, int type, GBytes *message, Session *session)
 {
-    if (session->fault)
+    if (connection_is_dropped(session->connection))
         return;
     g_auto(GStrv) words =
         wire_split_words(g_bytes_get_data(message, NULL), g_bytes_get_size(message));
     if (!allowance_spend(&session->lines, LINES_PER_SECOND, LINE_BURST) ||
         roda_bus_backlog(session->server->attachment->bus) > MAX_BUS_BACKLOG)
-        drop(session, "it sends too much");
+        connection_drop(session->connection, "it sends too much");
     else if (type != SOUP_WEBSOCKET_DATA_TEXT || !hear(session, words))
-        drop(session, "it sent what is not understood");
+        connection_drop(session->connection, "it sent what is not understood");
 }
 
 static void on_closing(Session *session)
 {
-    drop(session, "the connection has ended");
+    connection_drop(session->connection, "the connection has ended");
 }
 
 static void on_joined(void *data, GVariant *results, const GError *error)
@@ -293,38 +218,36 @@ static void on_joined(void *data, GVariant *results, const GError *error)
     Session *session = data;
     Server *server = session->server;
     if (error) {
-        drop(session, "the receiver refused it");
+        connection_drop(session->connection, "the receiver refused it");
         return;
     }
     send_words(session, (const char *[]){"welcome", session->secret,
                                          server->allows_view ? "view" : "no-view", NULL});
     if (session->device_class <= CLASS_PASSIVE)
-        feed_add(server->feeds[session->device_class], session);
+        feed_add(server->feeds[session->device_class], session->connection);
     if (session->device_class != CLASS_MAIN)
         code_note_joined(server->code);
 }
 
-void session_start(Server *server, SoupWebsocketConnection *connection, const Hello *hello)
+void session_start(Server *server, SoupWebsocketConnection *socket, const Hello *hello)
 {
-    static GSourceFuncs deadline_functions = {.dispatch = on_deadline};
     static guint32 last_number;
     Session *session = g_new(Session, 1);
-    *session = (Session){server,
-                         g_object_ref(connection),
-                         attachment_proxy(server->attachment, &roda_devices1, NULL, NULL),
-                         ++last_number,
-                         hello->device_class,
-                         secret_new(),
-                         .held_keys = g_hash_table_new(NULL, NULL),
-                         .deadline = g_source_new(&deadline_functions, sizeof(GSource))};
-    g_source_set_callback(session->deadline, NULL, session, NULL);
-    g_source_attach(session->deadline, NULL);
+    *session = (Session){
+        server,
+        socket,
+        connection_new(socket, hello->device_class > CLASS_PASSIVE, session_free, session),
+        attachment_proxy(server->attachment, &roda_devices1, NULL, NULL),
+        ++last_number,
+        hello->device_class,
+        secret_new(),
+        .held_keys = g_hash_table_new(NULL, NULL)};
     g_ptr_array_add(server->sessions, session);
-    soup_websocket_connection_set_max_incoming_payload_size(connection, WIRE_MAX_LINE);
-    g_signal_connect(connection, "message", G_CALLBACK(on_message), session);
-    g_signal_connect_swapped(connection, "closing", G_CALLBACK(on_closing), session);
-    g_signal_connect_swapped(connection, "closed", G_CALLBACK(on_closing), session);
-    g_signal_connect_swapped(connection, "error", G_CALLBACK(on_closing), session);
+    soup_websocket_connection_set_max_incoming_payload_size(socket, WIRE_MAX_LINE);
+    g_signal_connect(socket, "message", G_CALLBACK(on_message), session);
+    g_signal_connect_swapped(socket, "closing", G_CALLBACK(on_closing), session);
+    g_signal_connect_swapped(socket, "closed", G_CALLBACK(on_closing), session);
+    g_signal_connect_swapped(socket, "error", G_CALLBACK(on_closing), session);
     roda_proxy_call(session->joining, "Join",
                     g_variant_new("(uuuus)", session->number, hello->device_class, hello->width,
                                   hello->height, hello->players),
@@ -340,9 +263,8 @@ void sessions_end(Server *server)
 {
     for (guint i = 0; i < server->sessions->len; i++) {
         const Session *session = server->sessions->pdata[i];
-        if (is_open(session))
-            soup_websocket_connection_close(session->connection, SOUP_WEBSOCKET_CLOSE_GOING_AWAY,
-                                            "the receiver has ended");
+        connection_close(session->connection, SOUP_WEBSOCKET_CLOSE_GOING_AWAY,
+                         "the receiver has ended");
     }
     bool is_late = false;
     guint timer = g_timeout_add_once(FAREWELL_MS, note_late, &is_late);
@@ -364,20 +286,12 @@ guint32 session_number_of(const Server *server, const char *secret)
     return 0;
 }
 
-Session *session_find(const Server *server, guint32 number)
+Connection *session_find_connection(const Server *server, guint32 number)
 {
-    for (guint i = 0; i < server->sessions->len; i++)
-        if (((Session *)server->sessions->pdata[i])->number == number)
-            return server->sessions->pdata[i];
+    for (guint i = 0; i < server->sessions->len; i++) {
+        const Session *session = server->sessions->pdata[i];
+        if (session->number == number)
+            return session->connection;
+    }
     return NULL;
-}
-
-guint session_count_unanswered(const Session *session, ParcelKind kind)
-{
-    return session->unanswered[kind];
-}
-
-bool session_is_listening(const Session *session)
-{
-    return session->is_listening;
 }

@@ -1,41 +1,42 @@
 #include "mpeg/warnings.h"
 
 enum {
-    MAX_NOTES = 200
+    MAX_WARNINGS = 200
 };
 
-struct Notes {
+struct Warnings {
     void (*tell)(void *data, const char *message);
     void *data;
     GHashTable *told;
 };
 
-Notes *notes_new(void (*tell)(void *data, const char *message), void *data)
+Warnings *warnings_new(void (*tell)(void *data, const char *message), void *data)
 {
-    Notes *notes = g_new(Notes, 1);
-    *notes = (Notes){tell, data, g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
-    return notes;
+    Warnings *warnings = g_new(Warnings, 1);
+    *warnings =
+        (Warnings){tell, data, g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL)};
+    return warnings;
 }
 
-void notes_free(Notes *notes)
+void warnings_free(Warnings *warnings)
 {
-    if (!notes)
+    if (!warnings)
         return;
-    g_hash_table_unref(notes->told);
-    g_free(notes);
+    g_hash_table_unref(warnings->told);
+    g_free(warnings);
 }
 
-void notes_add(Notes *notes, const char *format, ...)
+void warnings_add(Warnings *warnings, const char *format, ...)
 {
-    if (g_hash_table_size(notes->told) >= MAX_NOTES)
+    if (g_hash_table_size(warnings->told) >= MAX_WARNINGS)
         return;
     va_list arguments;
     va_start(arguments, format);
     char *message = g_strdup_vprintf(format, arguments);
     va_end(arguments);
-    if (!g_hash_table_add(notes->told, message))
+    if (!g_hash_table_add(warnings->told, message))
         return;
-    notes->tell(notes->data, message);
-    if (g_hash_table_size(notes->told) == MAX_NOTES)
-        notes->tell(notes->data, "further faults of this stream are not reported");
+    warnings->tell(warnings->data, message);
+    if (g_hash_table_size(warnings->told) == MAX_WARNINGS)
+        warnings->tell(warnings->data, "further faults of this stream are not reported");
 }

@@ -1,12 +1,12 @@
-/* Complaints about a broadcast. It repeats itself for ever, so each is passed on only once. */
+/* Warnings about a broadcast. It repeats itself for ever, so each is passed on only once. */
 #pragma once
 
 #include <glib.h>
 
-typedef struct Notes Notes;
+typedef struct Warnings Warnings;
 
-Notes *notes_new(void (*tell)(void *data, const char *message), void *data);
-void notes_free(Notes *notes);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Notes, notes_free)
+Warnings *warnings_new(void (*tell)(void *data, const char *message), void *data);
+void warnings_free(Warnings *warnings);
+G_DEFINE_AUTOPTR_CLEANUP_FUNC(Warnings, warnings_free)
 
-void notes_add(Notes *notes, const char *format, ...) G_GNUC_PRINTF(2, 3);
+void warnings_add(Warnings *warnings, const char *format, ...) G_GNUC_PRINTF(2, 3);

@@ -213,18 +213,18 @@ static gboolean on_option(const char *spelling, const char *value, void *command
 }
 
 /* Puts "--" before the first negative number, which would be taken for an option. */
-static GStrv shield_numbers(char **words)
+static GStrv escape_negative_numbers(char **words)
 {
-    g_autoptr(GStrvBuilder) shielded = g_strv_builder_new();
+    g_autoptr(GStrvBuilder) escaped = g_strv_builder_new();
     for (bool options_ended = false; *words; words++) {
         const char *word = *words;
         bool is_number = word[0] == '-' && (g_ascii_isdigit(word[1]) || word[1] == '.');
         if (is_number && !options_ended)
-            g_strv_builder_add(shielded, "--");
+            g_strv_builder_add(escaped, "--");
         options_ended |= is_number || g_str_equal(word, "--");
-        g_strv_builder_add(shielded, word);
+        g_strv_builder_add(escaped, word);
     }
-    return g_strv_builder_end(shielded);
+    return g_strv_builder_end(escaped);
 }
 
 bool command_parse(Command *command, char **words, OptionGroups groups, GError **error)
@@ -252,7 +252,8 @@ bool command_parse(Command *command, char **words, OptionGroups groups, GError *
     g_option_context_set_help_enabled(context, FALSE);
     g_option_context_set_main_group(context, g_option_group_new("", "", "", command, NULL));
     g_option_context_add_main_entries(context, entries, NULL);
-    g_auto(GStrv) unparsed = groups & OPTIONS_VALUES ? shield_numbers(words) : g_strdupv(words);
+    g_auto(GStrv) unparsed =
+        groups & OPTIONS_VALUES ? escape_negative_numbers(words) : g_strdupv(words);
     bool parsed = g_option_context_parse_strv(context, &unparsed, error);
     if (!command->operands)
         command->operands = g_new0(char *, 1);

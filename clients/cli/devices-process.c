@@ -13,9 +13,9 @@ enum {
     GRACE_MS = 2000,
 };
 
-struct Companion {
+struct DevicesProcess {
     bool is_server;
-    CompanionEndFunc end;
+    DevicesProcessEndFunc end;
     void *data;
     RodaChild *process;
     int ready_pipe;
@@ -23,7 +23,7 @@ struct Companion {
     bool is_ready, has_exited;
 };
 
-bool companion_is_wanted(const Command *command)
+bool devices_process_is_wanted(const Command *command)
 {
     if (command->parent)
         return true;
@@ -37,29 +37,30 @@ bool companion_is_wanted(const Command *command)
 
 static gboolean on_ready(int fd, GIOCondition condition, void *data)
 {
-    Companion *companion = data;
-    companion->ready_watch = 0;
-    companion->is_ready = condition & G_IO_IN;
+    DevicesProcess *devices = data;
+    devices->ready_watch = 0;
+    devices->is_ready = condition & G_IO_IN;
     return G_SOURCE_REMOVE;
 }
 
 static void on_exited(void *data, int wait_status)
 {
-    Companion *companion = data;
-    companion->has_exited = true;
+    DevicesProcess *devices = data;
+    devices->has_exited = true;
     /* One that is told to end before it has set itself up dies of the signal. */
     bool ended_well =
         !wait_status || (WIFSIGNALED(wait_status) && WTERMSIG(wait_status) == SIGTERM);
     bool has_said_why = WIFEXITED(wait_status) && WEXITSTATUS(wait_status) == EXIT_FAILURE;
-    g_autofree char *fate = roda_child_describe_exit(wait_status);
-    if (companion->is_server && companion->is_ready) {
+    g_autofree char *exit_text = roda_child_describe_exit(wait_status);
+    if (devices->is_server && devices->is_ready) {
         if (!ended_well)
-            roda_print_warning("the device server %s, so there are no second screens", fate);
+            roda_print_warning("the device server %s, so there are no second screens", exit_text);
         return;
     }
     if (!ended_well && !has_said_why)
-        roda_print_error("%s %s", companion->is_server ? "the device server" : "roda-join", fate);
-    companion->end(companion->data, !ended_well);
+        roda_print_error("%s %s", devices->is_server ? "the device server" : "roda-join",
+                         exit_text);
+    devices->end(devices->data, !ended_well);
 }
 
 static GStrv command_line(const Command *command, const char *program, const char *bus)
@@ -81,8 +82,8 @@ static GStrv command_line(const Command *command, const char *program, const cha
     return g_strv_builder_end(words);
 }
 
-Companion *companion_start(const Command *command, const char *bus, CompanionEndFunc end,
-                           void *data, GError **error)
+DevicesProcess *devices_process_start(const Command *command, const char *bus,
+                                      DevicesProcessEndFunc end, void *data, GError **error)
 {
     g_autofree char *program = roda_path_of_program(command->parent ? "roda-join" : "roda-devices");
     if (!g_file_test(program, G_FILE_TEST_EXISTS)) {
@@ -93,39 +94,39 @@ Companion *companion_start(const Command *command, const char *bus, CompanionEnd
     int ends[2];
     if (!g_unix_open_pipe(ends, FD_CLOEXEC, error))
         return NULL;
-    Companion *companion = g_new(Companion, 1);
-    *companion = (Companion){!command->parent, end, data, .ready_pipe = ends[0]};
-    companion->ready_watch = g_unix_fd_add(ends[0], G_IO_IN | G_IO_HUP, on_ready, companion);
+    DevicesProcess *devices = g_new(DevicesProcess, 1);
+    *devices = (DevicesProcess){!command->parent, end, data, .ready_pipe = ends[0]};
+    devices->ready_watch = g_unix_fd_add(ends[0], G_IO_IN | G_IO_HUP, on_ready, devices);
     g_auto(GStrv) argv = command_line(command, program, bus);
     RodaChildSpec spec = {
         .argv = (const char *const *)argv, .fds = &ends[1], .fd_count = 1, .death_signal = SIGTERM};
-    companion->process = roda_child_spawn(&spec, on_exited, companion, error);
+    devices->process = roda_child_spawn(&spec, on_exited, devices, error);
     close(ends[1]);
-    if (!companion->process)
-        g_clear_pointer(&companion, companion_free);
-    return companion;
+    if (!devices->process)
+        g_clear_pointer(&devices, devices_process_free);
+    return devices;
 }
 
-bool companion_is_ready(const Companion *companion)
+bool devices_process_is_ready(const DevicesProcess *devices)
 {
-    return companion->is_ready;
+    return devices->is_ready;
 }
 
-GPid companion_pid(const Companion *companion)
+GPid devices_process_pid(const DevicesProcess *devices)
 {
-    return companion ? roda_child_pid(companion->process) : 0;
+    return devices ? roda_child_pid(devices->process) : 0;
 }
 
-void companion_free(Companion *companion)
+void devices_process_free(DevicesProcess *devices)
 {
-    if (!companion)
+    if (!devices)
         return;
-    if (companion->process && !companion->has_exited) {
-        roda_child_signal(companion->process, SIGTERM);
-        roda_child_wait(companion->process, GRACE_MS);
+    if (devices->process && !devices->has_exited) {
+        roda_child_signal(devices->process, SIGTERM);
+        roda_child_wait(devices->process, GRACE_MS);
     }
-    roda_child_free(companion->process);
-    g_clear_handle_id(&companion->ready_watch, g_source_remove);
-    close(companion->ready_pipe);
-    g_free(companion);
+    roda_child_free(devices->process);
+    g_clear_handle_id(&devices->ready_watch, g_source_remove);
+    close(devices->ready_pipe);
+    g_free(devices);
 }

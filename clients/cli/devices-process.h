@@ -3,21 +3,21 @@
 
 #include "clients/cli/command.h"
 
-typedef struct Companion Companion;
+typedef struct DevicesProcess DevicesProcess;
 
 /* The receiver should end. If it has `failed`, the reason has been given. */
-typedef void (*CompanionEndFunc)(void *data, bool failed);
+typedef void (*DevicesProcessEndFunc)(void *data, bool failed);
 
 /* Whether the command, or else the configuration, asks for one. */
-bool companion_is_wanted(const Command *command);
+bool devices_process_is_wanted(const Command *command);
 
 /* `bus` is the address of the receiver's. */
-Companion *companion_start(const Command *command, const char *bus, CompanionEndFunc end,
-                           void *data, GError **error);
+DevicesProcess *devices_process_start(const Command *command, const char *bus,
+                                      DevicesProcessEndFunc end, void *data, GError **error);
 
 /* Once it has printed its address, or has joined and caught up. */
-bool companion_is_ready(const Companion *companion);
+bool devices_process_is_ready(const DevicesProcess *devices);
 
 /* These two take NULL. */
-GPid companion_pid(const Companion *companion);
-void companion_free(Companion *companion);
+GPid devices_process_pid(const DevicesProcess *devices);
+void devices_process_free(DevicesProcess *devices);

@@ -16,7 +16,7 @@
 enum {
     /* How long the steps wait for a stream's time zero; that many times over if it is on its way.
      */
-    PATIENCE_MS = 3000,
+    MAX_WAIT_MS = 3000,
     MAX_WAITS = 5,
 };
 
@@ -34,7 +34,7 @@ typedef struct {
     ChannelNews news;
     GHashTable *running; /* the ids of documents */
     bool has_run;
-    guint patience_timer, waits;
+    guint wait_timer, waits;
     bool stays; /* when the document has ended */
     bool started, announced;
     gint64 time_zero;
@@ -239,7 +239,7 @@ static void on_document_refused(void *data, const GError *error)
 static void give_up_stream(Play *play, const GError *error)
 {
     play->is_own_channel = false;
-    g_clear_handle_id(&play->patience_timer, g_source_remove);
+    g_clear_handle_id(&play->wait_timer, g_source_remove);
     if (play->kind == SOURCE_STREAM) {
         on_document_refused(play, error);
         return;
@@ -251,10 +251,10 @@ static void give_up_stream(Play *play, const GError *error)
 }
 
 /* A programme's time zero always comes. That of a silent source, or an application, may not. */
-static void on_patience_over(void *data)
+static void on_wait_over(void *data)
 {
     Play *play = data;
-    play->patience_timer = 0;
+    play->wait_timer = 0;
     if (play->started)
         return;
     announce(play);
@@ -263,7 +263,7 @@ static void on_patience_over(void *data)
                                channel_has_autostart(play->channel, "running")
                          : has_key(play, "service");
     if (is_coming && ++play->waits < MAX_WAITS)
-        play->patience_timer = g_timeout_add_once(PATIENCE_MS, on_patience_over, play);
+        play->wait_timer = g_timeout_add_once(MAX_WAIT_MS, on_wait_over, play);
     else
         start_clock(play, g_get_monotonic_time());
 }
@@ -278,7 +278,7 @@ static void on_tuned(void *data, GVariant *results, const GError *error)
         give_up_stream(play, error);
     } else {
         play->is_own_channel = true;
-        play->patience_timer = g_timeout_add_once(PATIENCE_MS, on_patience_over, play);
+        play->wait_timer = g_timeout_add_once(MAX_WAIT_MS, on_wait_over, play);
         if (play->kind == SOURCE_STREAM && has_signal(play, "waiting"))
             announce(play);
     }
@@ -407,7 +407,7 @@ bool verb_play(const Command *command, GError **error)
         scratch_finish();
     }
     g_source_destroy(alarm);
-    g_clear_handle_id(&play.patience_timer, g_source_remove);
+    g_clear_handle_id(&play.wait_timer, g_source_remove);
     channel_news_clear(&play.news);
     g_variant_unref(play.channel);
     tune_clock_free(play.clock);

@@ -44,7 +44,7 @@ struct Receiver {
     void *data;
     Attempt attempt;
     ProcessGuard *guard;
-    Companion *companion;
+    DevicesProcess *devices;
     bool stopping, interrupted, failed;
     guint grace_timer;
     int graces;
@@ -146,12 +146,12 @@ static bool lost_race(Receiver *receiver)
 {
     Attempt *attempt = &receiver->attempt;
     await_owner(receiver);
-    bool rival = attempt->owner &&
-                 bus_find_process(attempt->bus, attempt->owner) != roda_child_pid(attempt->process);
+    bool is_taken = attempt->owner && bus_find_process(attempt->bus, attempt->owner) !=
+                                          roda_child_pid(attempt->process);
     if (attempt->exited)
         return WIFEXITED(attempt->wait_status) &&
                WEXITSTATUS(attempt->wait_status) == EXIT_NAME_TAKEN;
-    return rival && !receiver->stopping;
+    return is_taken && !receiver->stopping;
 }
 
 static bool start_privately(Receiver *receiver, GError **error)
@@ -177,7 +177,7 @@ static bool is_child(void *data, GPid pid)
     const Attempt *attempt = &((Receiver *)data)->attempt;
     return (attempt->process && pid == roda_child_pid(attempt->process)) ||
            (attempt->daemon && pid == roda_child_pid(attempt->daemon)) ||
-           pid == companion_pid(((Receiver *)data)->companion);
+           pid == devices_process_pid(((Receiver *)data)->devices);
 }
 
 static bool launch(Receiver *receiver, GError **error)
@@ -190,7 +190,7 @@ static bool launch(Receiver *receiver, GError **error)
     return (shared && !lost_race(receiver)) || start_privately(receiver, error);
 }
 
-static void on_companion_ended(void *data, bool failed)
+static void on_devices_ended(void *data, bool failed)
 {
     Receiver *receiver = data;
     receiver->failed |= failed && !receiver->stopping;
@@ -198,17 +198,17 @@ static void on_companion_ended(void *data, bool failed)
 }
 
 /* Before anything is presented, so that no device can miss the address of a short document. */
-static void start_companion(Receiver *receiver)
+static void start_devices(Receiver *receiver)
 {
     g_autoptr(GError) error = NULL;
-    receiver->companion = companion_start(receiver->command, receiver->attempt.address,
-                                          on_companion_ended, receiver, &error);
-    if (!receiver->companion) {
+    receiver->devices = devices_process_start(receiver->command, receiver->attempt.address,
+                                              on_devices_ended, receiver, &error);
+    if (!receiver->devices) {
         roda_print_error("%s", error->message);
-        on_companion_ended(receiver, true);
+        on_devices_ended(receiver, true);
     }
     while (!receiver->stopping && !receiver->attempt.exited &&
-           !companion_is_ready(receiver->companion))
+           !devices_process_is_ready(receiver->devices))
         g_main_context_iteration(NULL, TRUE);
 }
 
@@ -232,8 +232,8 @@ RodaProxy *receiver_start(Receiver *receiver)
         return NULL;
     attempt->formatter = roda_proxy_new(attempt->bus, attempt->owner, RODA_FORMATTER_PATH,
                                         &roda_formatter1, receiver->signals, receiver->data);
-    if (companion_is_wanted(receiver->command))
-        start_companion(receiver);
+    if (devices_process_is_wanted(receiver->command))
+        start_devices(receiver);
     return receiver->stopping ? NULL : attempt->formatter;
 }
 
@@ -329,7 +329,7 @@ void receiver_free(Receiver *receiver)
     if (!receiver)
         return;
     g_clear_handle_id(&receiver->grace_timer, g_source_remove);
-    g_clear_pointer(&receiver->companion, companion_free);
+    g_clear_pointer(&receiver->devices, devices_process_free);
     attempt_clear(&receiver->attempt);
     process_await_orphans();
     process_guard_free(receiver->guard);

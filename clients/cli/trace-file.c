@@ -15,7 +15,7 @@
 #include "protocol/event-line.h"
 
 enum {
-    IMPATIENT_WAIT_MS = 200
+    SHORT_WAIT_MS = 200
 };
 
 struct TraceFile {
@@ -128,9 +128,9 @@ void trace_file_add_line(TraceFile *trace, const char *line)
     await_room(trace);
 }
 
-bool trace_file_finish(TraceFile *trace, bool patient)
+bool trace_file_finish(TraceFile *trace, bool may_wait)
 {
-    write_lines(trace, patient ? -1 : IMPATIENT_WAIT_MS);
+    write_lines(trace, may_wait ? -1 : SHORT_WAIT_MS);
     return !trace->failed;
 }
 

@@ -16,10 +16,10 @@ void trace_file_add_transition(TraceFile *trace, GVariant *arguments);
 void trace_file_add_line(TraceFile *trace, const char *line);
 
 /*
- * Writes what is left; unless `patient`, only while the reader keeps up. Fails, having said why,
+ * Writes what is left; unless `may_wait`, only while the reader keeps up. Fails, having said why,
  * if any write has. A reader that left is no failure.
  */
-bool trace_file_finish(TraceFile *trace, bool patient);
+bool trace_file_finish(TraceFile *trace, bool may_wait);
 
 void trace_file_free(TraceFile *trace);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(TraceFile, trace_file_free)

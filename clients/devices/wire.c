@@ -40,9 +40,9 @@ static GVariant *little_endian(GVariant *value)
     return G_BYTE_ORDER == G_LITTLE_ENDIAN ? g_variant_ref(value) : g_variant_byteswap(value);
 }
 
-GBytes *wire_write_orders(GVariant *orders)
+GBytes *wire_write_commands(GVariant *commands)
 {
-    g_autoptr(GVariant) ordered = little_endian(orders);
+    g_autoptr(GVariant) ordered = little_endian(commands);
     return g_variant_get_data_as_bytes(ordered);
 }
 
@@ -75,7 +75,7 @@ static bool is_plain(GVariant *value, int depth, int *budget)
     return true;
 }
 
-GVariant *wire_read_orders(const void *bytes, size_t length)
+GVariant *wire_read_commands(const void *bytes, size_t length)
 {
     g_autoptr(GBytes) aligned = g_bytes_new(bytes, length);
     g_autoptr(GVariant) given =

@@ -10,7 +10,7 @@ typedef struct {
     char *base; /* its base directory, as a path of the carousel */
     guint8 control;
     /* These are NULL until it is whole. */
-    Edition *edition;
+    Snapshot *snapshot;
     char *entry;
     char *version;
     FileTree *files; /* the last version of its carousel that it was checked against */
@@ -25,8 +25,8 @@ struct Applications {
 static void application_free(void *data)
 {
     Application *application = data;
-    if (application->edition)
-        application->edition->users--;
+    if (application->snapshot)
+        application->snapshot->users--;
     file_tree_unref(application->files);
     g_free(application->version);
     g_free(application->entry);
@@ -161,24 +161,24 @@ static void name_version(const Applications *applications, Application *applicat
 static bool install(Applications *applications, Application *application, const Carousel *carousel)
 {
     const char *entry = find_entry(carousel->tree, application->signalled)->path;
-    bool stays = application->edition && g_str_equal(application->entry, entry) &&
+    bool stays = application->snapshot && g_str_equal(application->entry, entry) &&
                  is_unchanged_in(applications, application, carousel->tree);
     if (!stays) {
-        Edition *edition = store_put_carousel(applications->store, carousel);
-        if (!edition)
+        Snapshot *snapshot = store_put_carousel(applications->store, carousel);
+        if (!snapshot)
             return false;
-        if (application->edition)
-            application->edition->users--;
-        application->edition = edition;
-        edition->users++;
+        if (application->snapshot)
+            application->snapshot->users--;
+        application->snapshot = snapshot;
+        snapshot->users++;
         g_free(application->entry);
         application->entry = g_strdup(entry);
         name_version(applications, application, carousel->tree);
     } else if (!file_tree_covers(application->files, carousel->tree)) {
-        /* The store must know what its latest edition holds. */
-        if (!application->edition->tree ||
-            store_put_carousel(applications->store, carousel) != application->edition)
-            store_extend(applications->store, application->edition, carousel->tree);
+        /* The store must know what its latest snapshot holds. */
+        if (!application->snapshot->tree ||
+            store_put_carousel(applications->store, carousel) != application->snapshot)
+            store_extend(applications->store, application->snapshot, carousel->tree);
     }
     file_tree_unref(application->files);
     application->files = file_tree_ref(carousel->tree);
@@ -193,10 +193,10 @@ static void update(Applications *applications, Application *application, const P
     application->control = signalled->control;
     if (signalled->control == AIT_DESTROY || signalled->control == AIT_KILL)
         return;
-    Notes *notes = applications->decoder->notes;
+    Warnings *warnings = applications->decoder->warnings;
     if (signalled->url && signalled->component_tag < 0) {
-        notes_add(notes, "application %s is not in a carousel, and is not fetched from %s",
-                  application->id, signalled->url);
+        warnings_add(warnings, "application %s is not in a carousel, and is not fetched from %s",
+                     application->id, signalled->url);
         return;
     }
     bool is_loading;
@@ -204,13 +204,13 @@ static void update(Applications *applications, Application *application, const P
     if (carousel)
         is_new |= install(applications, application, carousel);
     else if (!is_loading)
-        notes_add(notes, "application %s: its carousel has no %s in %s", application->id,
-                  signalled->entry, signalled->base_directory);
+        warnings_add(warnings, "application %s: its carousel has no %s in %s", application->id,
+                     signalled->entry, signalled->base_directory);
     bool starts = signalled->control == AIT_AUTOSTART;
-    if (starts && !application->edition && is_loading)
+    if (starts && !application->snapshot && is_loading)
         summary->state = APPLICATION_LOADING;
-    summary->any_may_run |= application->edition != NULL;
-    summary->any_launched |= starts && is_new && application->edition;
+    summary->any_may_run |= application->snapshot != NULL;
+    summary->any_launched |= starts && is_new && application->snapshot;
 }
 
 static GVariant *describe(const Application *application)
@@ -223,11 +223,11 @@ static GVariant *describe(const Application *application)
                           ait_control_name(control >= AIT_AUTOSTART && control <= AIT_PREFETCH
                                                ? control
                                                : AIT_PRESENT));
-    if (application->edition) {
+    if (application->snapshot) {
         g_variant_dict_insert(&record, "version", "s", application->version);
-        g_variant_dict_insert(&record, "root", "s", application->edition->path);
+        g_variant_dict_insert(&record, "root", "s", application->snapshot->path);
         record_take_text(&record, "path",
-                         g_build_filename(application->edition->path, application->entry, NULL));
+                         g_build_filename(application->snapshot->path, application->entry, NULL));
     }
     return g_variant_dict_end(&record);
 }

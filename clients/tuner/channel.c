@@ -11,7 +11,7 @@ enum {
 
 struct Channel {
     RodaProxy *proxy;
-    Notes *notes;
+    Warnings *warnings;
     const ChannelListener *listener;
     void *data;
     GHashTable *states; /* the last arguments sent, by method or topic */
@@ -32,12 +32,12 @@ static void on_feed(void *data, GVariant *arguments)
         channel->listener->feed(channel->data, own, pids, count);
 }
 
-Channel *channel_new(RodaBus *bus, Notes *notes, const ChannelListener *listener, void *data)
+Channel *channel_new(RodaBus *bus, Warnings *warnings, const ChannelListener *listener, void *data)
 {
     static const RodaSignal signals[] = {{"Feed", on_feed}, {0}};
     Channel *channel = g_new(Channel, 1);
     *channel = (Channel){
-        roda_proxy_new(bus, NULL, RODA_CHANNEL_PATH, &roda_channel1, signals, channel), notes,
+        roda_proxy_new(bus, NULL, RODA_CHANNEL_PATH, &roda_channel1, signals, channel), warnings,
         listener, data,
         g_hash_table_new_full(g_str_hash, g_str_equal, NULL, (GDestroyNotify)g_variant_unref)};
     return channel;
@@ -55,7 +55,7 @@ void channel_free(Channel *channel)
 static void on_reply(void *data, GVariant *results, const GError *error)
 {
     if (error && !g_error_matches(error, RODA_ERROR, RODA_ERROR_NO_REPLY))
-        notes_add(((Channel *)data)->notes, "%s", error->message);
+        warnings_add(((Channel *)data)->warnings, "%s", error->message);
 }
 
 static void on_services_reply(void *data, GVariant *results, const GError *error)

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct Channel Channel;
 
-Channel *channel_new(RodaBus *bus, Notes *notes, const ChannelListener *listener, void *data);
+Channel *channel_new(RodaBus *bus, Warnings *warnings, const ChannelListener *listener, void *data);
 void channel_free(Channel *channel);
 
 /* These consume floating values. */

@@ -1,20 +1,20 @@
 #include "clients/tuner/editor.h"
 
-/* NULL if its files could not be written. `pushed` is the edition of those from NCL sections. */
-static char *locate(Store *store, const Place *place, Edition *pushed)
+/* NULL if its files could not be written. `pushed` is the snapshot of those from NCL sections. */
+static char *locate(Store *store, const Place *place, Snapshot *pushed)
 {
-    Edition *edition = place->carousel ? store_put_carousel(store, place->carousel) : pushed;
-    if (!edition)
+    Snapshot *snapshot = place->carousel ? store_put_carousel(store, place->carousel) : pushed;
+    if (!snapshot)
         return NULL;
-    edition->is_pinned = true;
-    return g_build_filename(edition->path, place->path, NULL);
+    snapshot->is_pinned = true;
+    return g_build_filename(snapshot->path, place->path, NULL);
 }
 
 void editor_send(Channel *channel, Store *store, const StreamEvent *event,
                  const Resolution *resolution)
 {
     const Command *command = event->command;
-    Edition *pushed =
+    Snapshot *pushed =
         resolution->pushed->entries->len > 0 ? store_put_files(store, resolution->pushed) : NULL;
     g_autofree char *document =
         resolution->document.tree ? locate(store, &resolution->document, pushed) : NULL;

@@ -78,9 +78,9 @@ void selection_follow(Selection *selection, Decoder *decoder)
         selection->is_watched[g_array_index(selection->streams, PmtStream, i).pid] = true;
 }
 
-bool selection_choose(Selection *selection, Decoder *decoder, bool patient)
+bool selection_choose(Selection *selection, Decoder *decoder, bool may_wait)
 {
-    const Service *service = multiplex_choose(decoder->multiplex, selection->wanted, patient);
+    const Service *service = multiplex_choose(decoder->multiplex, selection->wanted, may_wait);
     if (!service)
         return false;
     decoder->chosen_service = service->id;

@@ -23,7 +23,7 @@ bool selection_has_data_on(const Selection *selection, guint16 pid);
 const Pmt *selection_pmt(const Decoder *decoder);
 
 /* While there is no such PMT: true if a service could be chosen. */
-bool selection_choose(Selection *selection, Decoder *decoder, bool patient);
+bool selection_choose(Selection *selection, Decoder *decoder, bool may_wait);
 
 /* Why none can be chosen; NULL if one may still come. */
 char *selection_explain(const Selection *selection, const Decoder *decoder, bool is_end);

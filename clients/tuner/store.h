@@ -1,6 +1,6 @@
 /*
- * The channel's folder. Each version of a carousel that is needed gets a subfolder, an edition,
- * whose files never change. A version that only adds files goes into the edition before it.
+ * The channel's folder. Each version of a carousel that is needed gets a subfolder, a snapshot,
+ * whose files never change. A version that only adds files goes into the snapshot before it.
  */
 #pragma once
 
@@ -15,19 +15,19 @@ typedef struct {
     FileTree *tree; /* what it holds, while it is the latest of its carousel; else NULL */
     guint16 pid;
     guint32 carousel;
-} Edition;
+} Snapshot;
 
 typedef struct Store Store;
 
-Store *store_new(const char *folder, Notes *notes);
+Store *store_new(const char *folder, Warnings *warnings);
 void store_free(Store *store);
 
-/* These give NULL, with a note, if the files cannot be written. */
-Edition *store_put_carousel(Store *store, const Carousel *carousel);
-Edition *store_put_files(Store *store, const FileTree *tree);
+/* These give NULL, with a warning, if the files cannot be written. */
+Snapshot *store_put_carousel(Store *store, const Carousel *carousel);
+Snapshot *store_put_files(Store *store, const FileTree *tree);
 
-/* Adds the files that an edition lacks. */
-bool store_extend(Store *store, Edition *edition, const FileTree *tree);
+/* Adds the files that a snapshot lacks. */
+bool store_extend(Store *store, Snapshot *snapshot, const FileTree *tree);
 
-/* Removes the editions that nothing uses, and the oldest pinned ones beyond the limit. */
+/* Removes the snapshots that nothing uses, and the oldest pinned ones beyond the limit. */
 void store_sweep(Store *store, const Carousels *carousels);

@@ -1,25 +1,25 @@
 #include "clients/tuner/tuner.h"
 
 #include "clients/tuner/applications.h"
-#include "clients/tuner/bulletins.h"
 #include "clients/tuner/clock.h"
 #include "clients/tuner/editor.h"
 #include "clients/tuner/feeds.h"
+#include "clients/tuner/input/loop-source.h"
 #include "clients/tuner/input/open.h"
-#include "clients/tuner/input/waker.h"
 #include "clients/tuner/selection.h"
+#include "clients/tuner/status-reports.h"
 #include "clients/tuner/time-bases.h"
 #include "common/report.h"
 #include "mpeg/si/service-records.h"
 
 /* Microseconds. */
 enum {
-    CHOICE_PATIENCE = G_USEC_PER_SEC,
+    CHOICE_TIMEOUT = G_USEC_PER_SEC,
     /* For the PAT or the SDT. Packets that waited longer would be gone from the feeds' history. */
-    ID_PATIENCE = 1900 * 1000,
+    ID_TIMEOUT = 1900 * 1000,
     /* A command that is being repeated on the air is heard within this. */
     LONGEST_REPEAT = 10 * G_USEC_PER_SEC,
-    SIGNAL_PATIENCE = 2 * G_USEC_PER_SEC,
+    SIGNAL_TIMEOUT = 2 * G_USEC_PER_SEC,
     /* How far into a new lap of a loop its clock has told us so. */
     LAP_NOTICE = G_USEC_PER_SEC / 4,
 };
@@ -33,7 +33,7 @@ typedef enum {
 
 struct Tuner {
     char *source;
-    Notes *notes;
+    Warnings *warnings;
     Channel *channel;
     Input *input; /* NULL if it could not be opened */
     Decoder *decoder;
@@ -42,10 +42,10 @@ struct Tuner {
     Store *store;
     Applications *applications;
     CommandQueue *commands;
-    Bulletins bulletins;
+    StatusReports reports;
 
     Signal signal;
-    Waker *watchdog;
+    LoopSource *watchdog;
     bool has_announced;   /* the services, to the formatter */
     bool is_held;         /* until it answers */
     gint64 skipped_until; /* packets from before this moment were seen by an earlier tuner */
@@ -152,7 +152,7 @@ static void set_signal(Tuner *tuner, Signal signal, const char *failure)
     channel_set_signal(tuner->channel, failure ? "failed" : names[signal], failure);
     if (signal != SIGNAL_OVER)
         return;
-    waker_set(tuner->watchdog, -1, -1);
+    loop_source_set(tuner->watchdog, -1, -1);
     if (tuner->input)
         tuner->input->hold(tuner->input, true);
 }
@@ -164,20 +164,20 @@ static bool choose_service(Tuner *tuner, bool is_end)
     if (selection_pmt(decoder))
         return true;
     /* A one-seg PMT needs no PAT, but the channel's base and stores go by the stream's id. */
-    if (decoder->multiplex->id < 0 && !is_end && tuner->elapsed < ID_PATIENCE)
+    if (decoder->multiplex->id < 0 && !is_end && tuner->elapsed < ID_TIMEOUT)
         return false;
     if (decoder->multiplex->has_pat && !tuner->pat_heard)
         tuner->pat_heard = MAX(tuner->elapsed, 1);
     bool is_first = decoder->chosen_service < 0;
-    bool patient = !is_end && tuner->elapsed - tuner->pat_heard < CHOICE_PATIENCE;
-    if (selection_choose(&tuner->selection, decoder, patient)) {
+    bool may_wait = !is_end && tuner->elapsed - tuner->pat_heard < CHOICE_TIMEOUT;
+    if (selection_choose(&tuner->selection, decoder, may_wait)) {
         tuner->changes |= CHANGED_SERVICES;
         if (is_first)
             feeds_replay(tuner->feeds, catch_up, tuner);
         return selection_pmt(decoder);
     }
     g_autofree char *cause =
-        is_first && !patient ? selection_explain(&tuner->selection, decoder, is_end) : NULL;
+        is_first && !may_wait ? selection_explain(&tuner->selection, decoder, is_end) : NULL;
     if (cause)
         set_signal(tuner, SIGNAL_OVER, cause);
     return false;
@@ -208,18 +208,19 @@ typedef enum {
     MORE_TO_COME,
     NO_MORE_FOR_NOW,
     NO_MORE
-} Outlook;
+} InputState;
 
-static void report(Tuner *tuner, Outlook outlook)
+static void report(Tuner *tuner, InputState input_state)
 {
     Decoder *decoder = tuner->decoder;
-    if (!choose_service(tuner, outlook == NO_MORE) || (is_skipping(tuner) && outlook != NO_MORE))
+    if (!choose_service(tuner, input_state == NO_MORE) ||
+        (is_skipping(tuner) && input_state != NO_MORE))
         return;
     if (tuner->changes & CHANGED_SERVICES)
         channel_set_services(tuner->channel,
                              service_records_channel(decoder->multiplex, decoder->chosen_service),
                              service_records_streams(decoder->multiplex));
-    if (!tuner->has_announced && !tuner->input->is_live && outlook != NO_MORE) {
+    if (!tuner->has_announced && !tuner->input->is_live && input_state != NO_MORE) {
         tuner->is_held = true;
         tuner->input->hold(tuner->input, true);
     }
@@ -230,14 +231,15 @@ static void report(Tuner *tuner, Outlook outlook)
     Changes changes = tuner->changes;
     tuner->changes = 0;
     send_time(tuner);
-    bulletins_send(&tuner->bulletins, tuner->channel,
-                   &(BulletinNews){decoder, changes, tuner->summary.any_may_run, tuner->elapsed,
-                                   tuner->time_moment, outlook != MORE_TO_COME});
+    status_reports_send(&tuner->reports, tuner->channel,
+                        &(StatusChanges){decoder, changes, tuner->summary.any_may_run,
+                                         tuner->elapsed, tuner->time_moment,
+                                         input_state != MORE_TO_COME});
     if (changes & (CHANGED_SERVICES | CHANGED_APPLICATIONS | CHANGED_FILES))
         send_applications(tuner);
     command_queue_advance(
         tuner->commands,
-        &(QueueMoment){tuner->elapsed, changes, tuner->summary.state, outlook == NO_MORE});
+        &(QueueMoment){tuner->elapsed, changes, tuner->summary.state, input_state == NO_MORE});
     if (changes & CHANGED_FILES) {
         carousels_age(decoder->carousels);
         sweep(tuner);
@@ -248,7 +250,7 @@ static void on_packet(void *data, const guint8 *packet, gint64 moment)
 {
     Tuner *tuner = data;
     if (tuner->moment)
-        tuner->elapsed += CLAMP(moment - tuner->moment, 0, SIGNAL_PATIENCE);
+        tuner->elapsed += CLAMP(moment - tuner->moment, 0, SIGNAL_TIMEOUT);
     tuner->moment = moment;
     tuner->has_packets = true;
     guint16 pid = packet_pid(packet);
@@ -271,7 +273,7 @@ static void on_batch_done(void *data)
     tuner->has_packets = false;
     if (tuner->signal != SIGNAL_RECEIVING) {
         set_signal(tuner, SIGNAL_RECEIVING, NULL);
-        waker_set(tuner->watchdog, -1, tuner->moment + SIGNAL_PATIENCE);
+        loop_source_set(tuner->watchdog, -1, tuner->moment + SIGNAL_TIMEOUT);
     }
     feeds_flush(tuner->feeds);
     report(tuner, MORE_TO_COME);
@@ -281,17 +283,17 @@ static void check_signal(void *data)
 {
     Tuner *tuner = data;
     gint64 now = g_get_monotonic_time();
-    gint64 deadline = tuner->moment + SIGNAL_PATIENCE;
+    gint64 deadline = tuner->moment + SIGNAL_TIMEOUT;
     if (is_skipping(tuner))
-        deadline = now + SIGNAL_PATIENCE;
+        deadline = now + SIGNAL_TIMEOUT;
     if (tuner->is_held || now < deadline) {
-        waker_set(tuner->watchdog, -1, tuner->is_held ? -1 : deadline);
+        loop_source_set(tuner->watchdog, -1, tuner->is_held ? -1 : deadline);
         return;
     }
-    waker_set(tuner->watchdog, -1, -1);
+    loop_source_set(tuner->watchdog, -1, -1);
     set_signal(tuner, SIGNAL_LOST, NULL);
     clock_interrupt(&tuner->clock);
-    tuner->elapsed += SIGNAL_PATIENCE;
+    tuner->elapsed += SIGNAL_TIMEOUT;
     report(tuner, NO_MORE_FOR_NOW);
 }
 
@@ -321,7 +323,7 @@ static void on_ready(void *data)
     clock_shift(&tuner->clock, now - tuner->moment);
     tuner->time_moment += now - tuner->moment;
     tuner->moment = now;
-    waker_set(tuner->watchdog, -1, now + SIGNAL_PATIENCE);
+    loop_source_set(tuner->watchdog, -1, now + SIGNAL_TIMEOUT);
     tuner->input->hold(tuner->input, false);
     report(tuner, MORE_TO_COME);
 }
@@ -338,15 +340,15 @@ Tuner *tuner_new(RodaBus *bus, const TunerOptions *options)
     Tuner *tuner = g_new0(Tuner, 1);
     tuner->source = g_strdup(options->source);
     tuner->skip = options->skip;
-    tuner->notes = notes_new(warn, tuner);
-    tuner->channel = channel_new(bus, tuner->notes, &channel_listener, tuner);
-    tuner->decoder = decoder_new(&decoder_listener, tuner, tuner->notes);
+    tuner->warnings = warnings_new(warn, tuner);
+    tuner->channel = channel_new(bus, tuner->warnings, &channel_listener, tuner);
+    tuner->decoder = decoder_new(&decoder_listener, tuner, tuner->warnings);
     selection_init(&tuner->selection, options->service, tuner->decoder);
     tuner->feeds = feeds_new();
-    tuner->store = store_new(options->folder, tuner->notes);
+    tuner->store = store_new(options->folder, tuner->warnings);
     tuner->applications = applications_new(tuner->decoder, tuner->store);
     tuner->commands = command_queue_new(tuner->decoder, run_command, tuner);
-    tuner->watchdog = waker_new(check_signal, tuner);
+    tuner->watchdog = loop_source_new(check_signal, tuner);
     tuner->time_bases = g_array_new(false, false, sizeof(TimeBase));
     g_autoptr(GError) error = NULL;
     tuner->input = input_open(options->source, options->skip,
@@ -362,7 +364,7 @@ void tuner_free(Tuner *tuner)
     if (tuner->input)
         tuner->input->free(tuner->input);
     g_array_unref(tuner->time_bases);
-    waker_free(tuner->watchdog);
+    loop_source_free(tuner->watchdog);
     command_queue_free(tuner->commands);
     applications_free(tuner->applications);
     store_free(tuner->store);
@@ -370,7 +372,7 @@ void tuner_free(Tuner *tuner)
     selection_clear(&tuner->selection);
     decoder_free(tuner->decoder);
     channel_free(tuner->channel);
-    notes_free(tuner->notes);
+    warnings_free(tuner->warnings);
     g_free(tuner->source);
     g_free(tuner);
 }

@@ -5,16 +5,16 @@ enum {
     FIRST_FREE_PID = 0x0020
 };
 
-Decoder *decoder_new(const DecoderListener *listener, void *data, Notes *notes)
+Decoder *decoder_new(const DecoderListener *listener, void *data, Warnings *warnings)
 {
     Decoder *decoder = g_new0(Decoder, 1);
     decoder->multiplex = multiplex_new();
     decoder->guide = guide_new();
     decoder->aits = aits_new();
-    decoder->carousels = carousels_new(decoder->multiplex, notes);
-    decoder->structures = structures_new(notes);
-    decoder->events = events_new(&listener->events, data, notes);
-    decoder->notes = notes;
+    decoder->carousels = carousels_new(decoder->multiplex, warnings);
+    decoder->structures = structures_new(warnings);
+    decoder->events = events_new(&listener->events, data, warnings);
+    decoder->warnings = warnings;
     decoder->chosen_service = -1;
     decoder->listener = listener;
     decoder->data = data;

@@ -31,7 +31,7 @@ typedef struct {
     Carousels *carousels;
     Structures *structures;
     Events *events;
-    Notes *notes;
+    Warnings *warnings;
     int chosen_service; /* only its EITs are kept; -1, at first, for all */
     Changes changes;    /* they add up until its owner clears them */
     SectionFaults faults;
@@ -41,7 +41,7 @@ typedef struct {
     SectionAssembler *assemblers[PID_COUNT];
 } Decoder;
 
-Decoder *decoder_new(const DecoderListener *listener, void *data, Notes *notes);
+Decoder *decoder_new(const DecoderListener *listener, void *data, Warnings *warnings);
 void decoder_free(Decoder *decoder);
 G_DEFINE_AUTOPTR_CLEANUP_FUNC(Decoder, decoder_free)
 

@@ -58,9 +58,9 @@ static int versions_after(const EventOrigin *origin, const EventOrigin *later)
 void command_queue_add(CommandQueue *queue, StreamEvent *event, gint64 now)
 {
     if (queue->waiting.length == LIMIT_WAITING_COMMANDS) {
-        notes_add(queue->decoder->notes,
-                  "more than %d commands are waiting; the oldest are dropped",
-                  LIMIT_WAITING_COMMANDS);
+        warnings_add(queue->decoder->warnings,
+                     "more than %d commands are waiting; the oldest are dropped",
+                     LIMIT_WAITING_COMMANDS);
         waiting_free(g_queue_pop_head(&queue->waiting));
     }
     Waiting *waiting = g_new(Waiting, 1);
@@ -87,7 +87,8 @@ static bool awaits_application(const CommandQueue *queue, const Waiting *waiting
            moment->now - waiting->since < WAIT_FOR_PROGRESS;
 }
 
-static bool is_patient(const CommandQueue *queue, const Waiting *waiting, const QueueMoment *moment)
+static bool may_still_wait(const CommandQueue *queue, const Waiting *waiting,
+                           const QueueMoment *moment)
 {
     if (moment->is_end)
         return false;
@@ -101,24 +102,25 @@ static bool is_patient(const CommandQueue *queue, const Waiting *waiting, const 
 static bool try_to_run(CommandQueue *queue, Waiting *waiting, const QueueMoment *moment)
 {
     const StreamEvent *event = &waiting->event;
-    bool patient = is_patient(queue, waiting, moment);
-    bool steps_aside = !patient && !waiting->is_aside;
+    bool may_wait = may_still_wait(queue, waiting, moment);
+    bool steps_aside = !may_wait && !waiting->is_aside;
     if (waiting->state != RESOLVED && !steps_aside && !(moment->changes & CHANGED_FILES))
         return waiting->is_aside && moment->now - waiting->since > KEEP_ASIDE;
     const char *name = roda_edit_commands[event->command->tag].name;
-    Notes *notes = queue->decoder->notes;
+    Warnings *warnings = queue->decoder->warnings;
     if (!decoder_is_editing_event(queue->decoder, event->id)) {
-        notes_add(notes, "%s is ignored: event %u is not named nclEditingCommand", name, event->id);
+        warnings_add(warnings, "%s is ignored: event %u is not named nclEditingCommand", name,
+                     event->id);
         return true;
     }
     g_autoptr(Resolution) resolution =
-        references_resolve(queue->decoder, event->command, event->origin.pid, patient);
+        references_resolve(queue->decoder, event->command, event->origin.pid, may_wait);
     waiting->state = resolution->state;
     if (resolution->state == RESOLVED) {
         queue->has_added_document |= event->command->tag == RODA_EDIT_ADD_DOCUMENT;
         queue->run(queue->data, event, resolution);
     } else if (resolution->state == UNRESOLVABLE || steps_aside) {
-        notes_add(notes, "%s cannot be run: %s", name, resolution->cause);
+        warnings_add(warnings, "%s cannot be run: %s", name, resolution->cause);
         waiting->is_aside = true;
     }
     return resolution->state == RESOLVED || resolution->state == UNRESOLVABLE;

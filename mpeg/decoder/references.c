@@ -10,7 +10,7 @@ typedef struct {
     const Decoder *decoder;
     const Pmt *pmt; /* may be NULL */
     guint16 pid;
-    bool patient;
+    bool may_wait;
     Resolution *resolution;
 } Resolver;
 
@@ -156,7 +156,8 @@ static void resolve_object(const Resolver *resolver, const Reference *reference,
             continue;
         is_heard = has_id;
         is_loading |= !carousel->is_current;
-        FileTree *tree = carousel_is_usable(carousel) || !resolver->patient ? carousel->tree : NULL;
+        FileTree *tree =
+            carousel_is_usable(carousel) || !resolver->may_wait ? carousel->tree : NULL;
         const char *path = tree && has_id ? g_hash_table_lookup(tree->objects, object) : NULL;
         if (tree && !has_id)
             path = find_by_name(tree, reference->uri);
@@ -207,8 +208,8 @@ static void resolve_metadata(const Resolver *resolver, Reader xml, guint16 pid)
         g_autofree char *path = path_of_uri(file->uri);
         const TreeEntry *entry = g_hash_table_lookup(tree->by_path, path);
         if (content && !entry && !(entry = file_tree_add_path(tree, path, content)))
-            notes_add(resolver->decoder->notes,
-                      "the pushed file %s is left out: its name is unsafe", file->uri);
+            warnings_add(resolver->decoder->warnings,
+                         "the pushed file %s is left out: its name is unsafe", file->uri);
         if (tree->size > LIMIT_CAROUSEL_SIZE || tree->entries->len > LIMIT_OBJECTS) {
             fail(resolver, UNRESOLVABLE, "its files are beyond the limits of a carousel");
             return;
@@ -253,7 +254,7 @@ static void place_clear(void *data)
     g_free(place->uri);
 }
 
-static Resolver resolver_begin(const Decoder *decoder, guint16 pid, bool patient)
+static Resolver resolver_begin(const Decoder *decoder, guint16 pid, bool may_wait)
 {
     Resolution *resolution = g_new0(Resolution, 1);
     resolution->mounts = g_array_new(false, false, sizeof(Place));
@@ -262,13 +263,13 @@ static Resolver resolver_begin(const Decoder *decoder, guint16 pid, bool patient
     const Service *service = decoder->chosen_service >= 0
                                  ? multiplex_find(decoder->multiplex, decoder->chosen_service)
                                  : multiplex_find_by_pid(decoder->multiplex, pid);
-    return (Resolver){decoder, service ? service->pmt : NULL, pid, patient, resolution};
+    return (Resolver){decoder, service ? service->pmt : NULL, pid, may_wait, resolution};
 }
 
 Resolution *references_resolve(const Decoder *decoder, const Command *command, guint16 pid,
-                               bool patient)
+                               bool may_wait)
 {
-    Resolver resolver = resolver_begin(decoder, pid, patient);
+    Resolver resolver = resolver_begin(decoder, pid, may_wait);
     Resolution *resolution = resolver.resolution;
     for (guint i = 0; i < command->references->len && resolution->state != UNRESOLVABLE; i++)
         resolve_reference(&resolver, &g_array_index(command->references, Reference, i), i == 0);

@@ -29,9 +29,9 @@ typedef struct {
     FileTree *pushed; /* the files from NCL sections */
 } Resolution;
 
-/* `pid` carried the command. Unless `patient`, a carousel's last version stands in for the next. */
+/* `pid` carried the command. Unless `may_wait`, a carousel's last version serves for the next. */
 Resolution *references_resolve(const Decoder *decoder, const Command *command, guint16 pid,
-                               bool patient);
+                               bool may_wait);
 
 /* The files of one metadata structure. Where some are missing, `pushed` has the others. */
 Resolution *references_resolve_metadata(const Decoder *decoder, StructureName name);

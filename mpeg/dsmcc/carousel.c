@@ -10,7 +10,7 @@ enum {
 
 struct Carousels {
     const Multiplex *multiplex;
-    Notes *notes;
+    Warnings *warnings;
     GPtrArray *list;
     GPtrArray *downloads;
     guint64 held;
@@ -25,10 +25,10 @@ static void carousel_free(void *data)
     g_free(carousel);
 }
 
-Carousels *carousels_new(const Multiplex *multiplex, Notes *notes)
+Carousels *carousels_new(const Multiplex *multiplex, Warnings *warnings)
 {
     Carousels *carousels = g_new(Carousels, 1);
-    *carousels = (Carousels){multiplex, notes, g_ptr_array_new_with_free_func(carousel_free),
+    *carousels = (Carousels){multiplex, warnings, g_ptr_array_new_with_free_func(carousel_free),
                              g_ptr_array_new_with_free_func((GDestroyNotify)download_free)};
     return carousels;
 }
@@ -127,7 +127,7 @@ static Download *download_of(const Carousels *carousels, const Carousel *carouse
     return named ? named : only;
 }
 
-void carousels_note_strays(const Carousels *carousels)
+void carousels_warn_of_strays(const Carousels *carousels)
 {
     for (guint i = 0; i < carousels->downloads->len; i++) {
         const Download *download = carousels->downloads->pdata[i];
@@ -135,8 +135,8 @@ void carousels_note_strays(const Carousels *carousels)
         for (guint n = 0; n < carousels->list->len; n++)
             is_used |= download_of(carousels, carousels->list->pdata[n]) == download;
         if (!is_used)
-            notes_add(
-                carousels->notes,
+            warnings_add(
+                carousels->warnings,
                 "modules of download %u are left out: no object carousel's DSI came with them",
                 download->id);
     }
@@ -159,10 +159,10 @@ static Module *find_module(void *data, const BiopLocation *location)
     return download ? download_find_module(download, location->module) : NULL;
 }
 
-FileTree *carousels_salvage(Carousels *carousels, Carousel *carousel)
+FileTree *carousels_partial_tree(Carousels *carousels, Carousel *carousel)
 {
     g_hash_table_remove_all(carousel->awaited);
-    Walk walk = {carousel->id, find_module, &(Search){carousels, carousel}, carousels->notes,
+    Walk walk = {carousel->id, find_module, &(Search){carousels, carousel}, carousels->warnings,
                  carousel->awaited};
     FileTree *tree = walk_carousel(&walk, &(BiopLocation){carousel->id, carousel->gateway_module,
                                                           reader_of_bytes(carousel->gateway_key)});
@@ -172,7 +172,7 @@ FileTree *carousels_salvage(Carousels *carousels, Carousel *carousel)
 
 static void rebuild(Carousels *carousels, Carousel *carousel)
 {
-    g_autoptr(FileTree) tree = carousels_salvage(carousels, carousel);
+    g_autoptr(FileTree) tree = carousels_partial_tree(carousels, carousel);
     if (!carousel->is_current)
         return;
     if (!carousel->tree || tree->entries->len != carousel->tree->entries->len ||
@@ -214,8 +214,8 @@ static CarouselsChange push_dsi(Carousels *carousels, guint16 pid, Reader messag
         *carousel = (Carousel){pid, gateway.carousel, .awaited = g_hash_table_new(NULL, NULL)};
         g_ptr_array_add(carousels->list, carousel);
     } else {
-        notes_add(carousels->notes, "carousels beyond the limit of %d are ignored",
-                  LIMIT_CAROUSELS);
+        warnings_add(carousels->warnings, "carousels beyond the limit of %d are ignored",
+                     LIMIT_CAROUSELS);
         return CAROUSELS_SAME;
     }
     carousel->gateway_module = gateway.module;
@@ -236,7 +236,8 @@ static void make_room(Carousels *carousels)
     for (guint i = 0; i < carousels->downloads->len; i++)
         download_prune(carousels->downloads->pdata[i], false);
     if (carousels->held >= LIMIT_HELD_SIZE)
-        notes_add(carousels->notes, "the carousels take more than the limit of 512 MiB together");
+        warnings_add(carousels->warnings,
+                     "the carousels take more than the limit of 512 MiB together");
 }
 
 static CarouselsChange push_block(Carousels *carousels, guint16 pid, guint32 id, Reader message)

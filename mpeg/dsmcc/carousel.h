@@ -28,7 +28,7 @@ static inline bool carousel_is_usable(const Carousel *carousel)
 typedef struct Carousels Carousels;
 
 /* The PMTs of `multiplex` tell which other PIDs a carousel is spread over. */
-Carousels *carousels_new(const Multiplex *multiplex, Notes *notes);
+Carousels *carousels_new(const Multiplex *multiplex, Warnings *warnings);
 void carousels_free(Carousels *carousels);
 
 typedef enum {
@@ -45,7 +45,7 @@ void carousels_forget_pid(Carousels *carousels, guint16 pid);
 void carousels_age(Carousels *carousels);
 
 /* Warns of the modules that no DSI has led to. */
-void carousels_note_strays(const Carousels *carousels);
+void carousels_warn_of_strays(const Carousels *carousels);
 
 /* Of Carousel, oldest first. */
 const GPtrArray *carousels_list(const Carousels *carousels);
@@ -55,4 +55,4 @@ void carousels_progress(const Carousels *carousels, const Carousel *carousel, gu
                         guint64 *total);
 
 /* The whole files of a version that is not. */
-FileTree *carousels_salvage(Carousels *carousels, Carousel *carousel);
+FileTree *carousels_partial_tree(Carousels *carousels, Carousel *carousel);

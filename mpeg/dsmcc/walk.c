@@ -17,7 +17,8 @@ typedef struct {
 
 static void refuse(Walker *walker, const char *excess)
 {
-    notes_add(walker->walk->notes, "carousel %u is refused: it %s", walker->walk->carousel, excess);
+    warnings_add(walker->walk->warnings, "carousel %u is refused: it %s", walker->walk->carousel,
+                 excess);
     walker->walk->is_whole = false;
     walker->gave_up = true;
 }
@@ -41,13 +42,13 @@ static Module *reach_module(Walker *walker, const BiopLocation *location)
     Walk *walk = walker->walk;
     Module *module = walk->find_module(walk->data, location);
     if (module && module->description.size > LIMIT_MODULE_SIZE) {
-        notes_add(walk->notes, "module %u of carousel %u is larger than the limit of 64 MiB",
-                  location->module, location->carousel);
+        warnings_add(walk->warnings, "module %u of carousel %u is larger than the limit of 64 MiB",
+                     location->module, location->carousel);
     } else if (module && !module_is_complete(module)) {
         g_hash_table_add(walk->awaited, module);
     } else if (module && !module_open(module)) {
-        notes_add(walk->notes, "module %u of carousel %u %s", location->module, location->carousel,
-                  module->fault);
+        warnings_add(walk->warnings, "module %u of carousel %u %s", location->module,
+                     location->carousel, module->fault);
     } else if (module) {
         use_module(walker, module);
         return module;
@@ -126,8 +127,8 @@ static void walk_directory(Walker *walker, const BiopObject *directory, const ch
             g_autofree char *name = text_decode_plain(binding.name);
             const char *cause = follow(walker, &binding, name, path, depth);
             if (cause)
-                notes_add(walker->walk->notes, "carousel %u: \"%s\" in /%s is left out: %s",
-                          walker->walk->carousel, name, path, cause);
+                warnings_add(walker->walk->warnings, "carousel %u: \"%s\" in /%s is left out: %s",
+                             walker->walk->carousel, name, path, cause);
         }
         if (MAX(walker->opened_size, walker->tree->size) > LIMIT_CAROUSEL_SIZE)
             refuse(walker, "is larger than the limit of 256 MiB");

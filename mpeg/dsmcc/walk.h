@@ -10,7 +10,7 @@ typedef struct {
     /* NULL if no DII lists it at present. */
     Module *(*find_module)(void *data, const BiopLocation *location);
     void *data;
-    Notes *notes;
+    Warnings *warnings;
     GHashTable *awaited; /* gets the modules that are listed and needed, but incomplete */
     bool is_whole;       /* the outcome */
 } Walk;

@@ -5,7 +5,7 @@
 enum {
     MAX_SERIES = 1024,
     MAX_HELD_SIZE = 8 << 20,
-    MAX_MEMORIES = 16384,
+    MAX_SEEN_EVENTS = 16384,
     NO_SERIES = PID_COUNT << 16,
     /* Versions wrap. So many ahead of the newest are cleared for their next use. */
     VERSIONS_CLEARED = 8,
@@ -28,7 +28,7 @@ typedef struct {
     guint8 version;
     guint64 heard;
     bool is_of_earlier_lap;
-} Memory;
+} SeenEvent;
 
 struct Events {
     const EventListener *listener;
@@ -36,7 +36,7 @@ struct Events {
     Parts *parts;
     GHashTable *series;
     size_t held; /* at least the size of all their tables */
-    GHashTable *memories;
+    GHashTable *seen_events;
     guint64 heard;               /* how many events there have been, repeats included */
     TimeBase bases[CONTENT_IDS]; /* a denominator of 0 marks an unknown one */
     int running;                 /* the content id of the latest one that is not paused, or -1 */
@@ -50,16 +50,16 @@ static void series_free(void *data)
     g_free(series);
 }
 
-Events *events_new(const EventListener *listener, void *data, Notes *notes)
+Events *events_new(const EventListener *listener, void *data, Warnings *warnings)
 {
     Events *events = g_new(Events, 1);
     *events =
         (Events){listener,
                  data,
-                 parts_new(notes),
+                 parts_new(warnings),
                  g_hash_table_new_full(NULL, NULL, NULL, series_free),
                  .running = -1,
-                 .memories = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free)};
+                 .seen_events = g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, g_free)};
     return events;
 }
 
@@ -69,7 +69,7 @@ void events_free(Events *events)
         return;
     parts_free(events->parts);
     g_hash_table_unref(events->series);
-    g_hash_table_unref(events->memories);
+    g_hash_table_unref(events->seen_events);
     g_free(events);
 }
 
@@ -80,30 +80,30 @@ static int versions_ahead(int from, int to)
 
 static gboolean is_about_to_wrap(void *key, void *value, void *data)
 {
-    const Memory *memory = value;
+    const SeenEvent *seen = value;
     const Series *series = data;
-    int ahead = versions_ahead(series->newest, memory->version);
-    return memory->series == series->key && ahead >= 1 && ahead <= VERSIONS_CLEARED;
+    int ahead = versions_ahead(series->newest, seen->version);
+    return seen->series == series->key && ahead >= 1 && ahead <= VERSIONS_CLEARED;
 }
 
 static gboolean is_long_unheard(void *key, void *value, void *data)
 {
-    return ((Events *)data)->heard - ((Memory *)value)->heard >= MAX_MEMORIES / 2;
+    return ((Events *)data)->heard - ((SeenEvent *)value)->heard >= MAX_SEEN_EVENTS / 2;
 }
 
 static gboolean is_of_earlier_lap(void *key, void *value, void *data)
 {
-    return ((Memory *)value)->is_of_earlier_lap;
+    return ((SeenEvent *)value)->is_of_earlier_lap;
 }
 
-/* Whether this version's forerunner went missing. */
+/* Whether this version's predecessor went missing. */
 static bool advance(Events *events, Series *series, const Section *section)
 {
     int ahead = series->newest < 0 ? 1 : versions_ahead(series->newest, section->version);
     if (ahead == 0 || ahead >= VERSION_COUNT / 2)
         return false;
     series->newest = section->version;
-    g_hash_table_foreach_remove(events->memories, is_about_to_wrap, series);
+    g_hash_table_foreach_remove(events->seen_events, is_about_to_wrap, series);
     for (int i = 1; i <= VERSIONS_CLEARED; i++)
         table_clear(&series->tables[(section->version + i) % VERSION_COUNT]);
     return ahead > 1 && series->losses != section->losses;
@@ -115,8 +115,9 @@ static gint64 mix(gint64 digest, guint64 value)
                     (guint64)digest >> 29);
 }
 
-/* `twins` counts the digests of this table, in which a command may well stand twice. */
-static bool is_news(Events *events, Series *series, const StreamEvent *event, GHashTable *twins)
+/* `duplicates` counts the digests of this table, in which a command may well stand twice. */
+static bool is_news(Events *events, Series *series, const StreamEvent *event,
+                    GHashTable *duplicates)
 {
     gint64 digest = mix(0, (guint64)event->npt << 16 | event->id);
     digest = mix(digest, event->command ? event->command->tag : RODA_EDIT_COUNT);
@@ -124,23 +125,23 @@ static bool is_news(Events *events, Series *series, const StreamEvent *event, GH
     digest = mix(digest, mpeg_crc(event->data.data, event->data.size));
     if (event->npt == 0)
         digest = mix(digest, event->origin.extension << 8 | event->origin.version);
-    void *twin = GUINT_TO_POINTER((guint)digest);
-    guint earlier = GPOINTER_TO_UINT(g_hash_table_lookup(twins, twin));
-    g_hash_table_insert(twins, twin, GUINT_TO_POINTER(earlier + 1));
+    void *short_digest = GUINT_TO_POINTER((guint)digest);
+    guint earlier = GPOINTER_TO_UINT(g_hash_table_lookup(duplicates, short_digest));
+    g_hash_table_insert(duplicates, short_digest, GUINT_TO_POINTER(earlier + 1));
     digest = mix(digest, earlier);
 
     events->heard++;
-    Memory *memory = g_hash_table_lookup(events->memories, &digest);
-    if (memory) {
-        memory->heard = events->heard;
+    SeenEvent *seen = g_hash_table_lookup(events->seen_events, &digest);
+    if (seen) {
+        seen->heard = events->heard;
         return false;
     }
-    if (g_hash_table_size(events->memories) == MAX_MEMORIES)
-        g_hash_table_foreach_remove(events->memories, is_long_unheard, events);
-    memory = g_new(Memory, 1);
-    *memory = (Memory){digest, event->npt ? NO_SERIES : series->key, event->origin.version,
-                       events->heard};
-    g_hash_table_insert(events->memories, &memory->digest, memory);
+    if (g_hash_table_size(events->seen_events) == MAX_SEEN_EVENTS)
+        g_hash_table_foreach_remove(events->seen_events, is_long_unheard, events);
+    seen = g_new(SeenEvent, 1);
+    *seen = (SeenEvent){digest, event->npt ? NO_SERIES : series->key, event->origin.version,
+                        events->heard};
+    g_hash_table_insert(events->seen_events, &seen->digest, seen);
     return true;
 }
 
@@ -157,7 +158,7 @@ static bool next_event(Reader *descriptors, StreamEvent *event)
 
 static void read_events(Events *events, Series *series, const Section *section, Reader descriptors)
 {
-    g_autoptr(GHashTable) twins = g_hash_table_new(NULL, NULL);
+    g_autoptr(GHashTable) duplicates = g_hash_table_new(NULL, NULL);
     StreamEvent event = {{section->pid, section->extension, section->version},
                          .content_id = events->running};
     while (next_event(&descriptors, &event)) {
@@ -172,7 +173,7 @@ static void read_events(Events *events, Series *series, const Section *section, 
             if (!event.command)
                 continue;
         }
-        if (is_news(events, series, &event, twins)) {
+        if (is_news(events, series, &event, duplicates)) {
             event.follows_loss = advance(events, series, section);
             events->listener->event(events->data, &event);
         }
@@ -250,13 +251,13 @@ void events_follow_jump(Events *events, bool went_back)
     for (int id = 0; id < CONTENT_IDS; id++)
         events->bases[id].denominator = 0;
     GHashTableIter iterator;
-    g_hash_table_iter_init(&iterator, events->memories);
-    for (Memory *memory; went_back && g_hash_table_iter_next(&iterator, NULL, (void **)&memory);)
-        memory->is_of_earlier_lap = true;
+    g_hash_table_iter_init(&iterator, events->seen_events);
+    for (SeenEvent *seen; went_back && g_hash_table_iter_next(&iterator, NULL, (void **)&seen);)
+        seen->is_of_earlier_lap = true;
 }
 
 void events_forget_laps(Events *events)
 {
-    if (g_hash_table_foreach_remove(events->memories, is_of_earlier_lap, NULL) > 0)
+    if (g_hash_table_foreach_remove(events->seen_events, is_of_earlier_lap, NULL) > 0)
         parts_clear(events->parts);
 }

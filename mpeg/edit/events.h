@@ -34,7 +34,7 @@ typedef struct {
 
 typedef struct Events Events;
 
-Events *events_new(const EventListener *listener, void *data, Notes *notes);
+Events *events_new(const EventListener *listener, void *data, Warnings *warnings);
 void events_free(Events *events);
 
 void events_push(Events *events, const Section *section);

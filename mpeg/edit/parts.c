@@ -25,7 +25,7 @@ typedef struct {
 } Assembly;
 
 struct Parts {
-    Notes *notes;
+    Warnings *warnings;
     GHashTable *assemblies;
 };
 
@@ -50,11 +50,11 @@ static void assembly_free(void *data)
     g_free(assembly);
 }
 
-Parts *parts_new(Notes *notes)
+Parts *parts_new(Warnings *warnings)
 {
     Parts *parts = g_new(Parts, 1);
     *parts =
-        (Parts){notes, g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, assembly_free)};
+        (Parts){warnings, g_hash_table_new_full(g_int64_hash, g_int64_equal, NULL, assembly_free)};
     return parts;
 }
 
@@ -150,9 +150,10 @@ Command *parts_push(Parts *parts, const EventOrigin *origin, const Part *part, c
     if (!command && assembly->is_from_start && !part->says_more &&
         part->payload.size < COMMAND_PART_MAX_SIZE) {
         g_autofree char *text = reader_dup(*payload);
-        notes_add(parts->notes,
-                  "%s in event %u lacks a parameter, or leaves a quote or an element open: %.200s",
-                  roda_edit_commands[part->tag].name, part->event_id, text);
+        warnings_add(
+            parts->warnings,
+            "%s in event %u lacks a parameter, or leaves a quote or an element open: %.200s",
+            roda_edit_commands[part->tag].name, part->event_id, text);
     }
     return assembly->is_done ? g_steal_pointer(&command) : NULL;
 }

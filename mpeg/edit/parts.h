@@ -23,7 +23,7 @@ bool part_parse(Part *part, guint16 event_id, Reader private_data);
 
 typedef struct Parts Parts;
 
-Parts *parts_new(Notes *notes);
+Parts *parts_new(Warnings *warnings);
 void parts_free(Parts *parts);
 void parts_clear(Parts *parts);
 

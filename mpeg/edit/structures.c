@@ -20,7 +20,7 @@ typedef struct {
 } Structure;
 
 struct Structures {
-    Notes *notes;
+    Warnings *warnings;
     GTree *by_name;
     GHashTable *events;
     guint64 held;
@@ -48,10 +48,10 @@ static size_t size_of(const Structure *structure)
            (structure->fragments ? structure->fragments->len : 0);
 }
 
-Structures *structures_new(Notes *notes)
+Structures *structures_new(Warnings *warnings)
 {
     Structures *structures = g_new(Structures, 1);
-    *structures = (Structures){notes, g_tree_new_full(compare_names, NULL, NULL, structure_free),
+    *structures = (Structures){warnings, g_tree_new_full(compare_names, NULL, NULL, structure_free),
                                g_hash_table_new_full(NULL, NULL, NULL, g_free)};
     return structures;
 }
@@ -140,7 +140,8 @@ StructuresChange structures_push(Structures *structures, const Section *section)
     Structure *structure = g_tree_lookup(structures->by_name, &name);
     if (structures->held > LIMIT_CAROUSEL_SIZE ||
         (!structure && g_tree_nnodes(structures->by_name) == MAX_STRUCTURES)) {
-        notes_add(structures->notes, "the NCL sections are beyond their limits, and are dropped");
+        warnings_add(structures->warnings,
+                     "the NCL sections are beyond their limits, and are dropped");
         g_tree_remove_all(structures->by_name);
         structures->held = 0;
         structure = NULL;

@@ -15,7 +15,7 @@ typedef struct {
 
 typedef struct Structures Structures;
 
-Structures *structures_new(Notes *notes);
+Structures *structures_new(Warnings *warnings);
 void structures_free(Structures *structures);
 
 typedef enum {

@@ -247,7 +247,7 @@ bool multiplex_is_one_seg(const Multiplex *multiplex, const Service *service)
 }
 
 /* Higher is better, and 0 will not do. A service with no PMT yet is hoped to have video. */
-static int merit(const Multiplex *multiplex, const Service *service, int wanted)
+static int rank(const Multiplex *multiplex, const Service *service, int wanted)
 {
     if (wanted >= 0)
         return service->id == wanted;
@@ -258,18 +258,18 @@ static int merit(const Multiplex *multiplex, const Service *service, int wanted)
     return 1 + 2 * has_video + !is_one_seg;
 }
 
-const Service *multiplex_choose(const Multiplex *multiplex, int wanted, bool patient)
+const Service *multiplex_choose(const Multiplex *multiplex, int wanted, bool may_wait)
 {
-    if (patient && wanted == WANT_ANY_SERVICE && !multiplex->has_pat)
+    if (may_wait && wanted == WANT_ANY_SERVICE && !multiplex->has_pat)
         return NULL;
     const Service *best = NULL;
-    int best_merit = 0;
+    int best_rank = 0;
     for (guint i = 0; i < multiplex->services->len; i++) {
         const Service *service = multiplex->services->pdata[i];
-        int its_merit = service->pmt || patient ? merit(multiplex, service, wanted) : 0;
-        if (its_merit > best_merit) {
+        int its_rank = service->pmt || may_wait ? rank(multiplex, service, wanted) : 0;
+        if (its_rank > best_rank) {
             best = service;
-            best_merit = its_merit;
+            best_rank = its_rank;
         }
     }
     return best && best->pmt ? best : NULL;

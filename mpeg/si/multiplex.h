@@ -52,7 +52,7 @@ enum {
 
 /*
  * The service with the id `wanted`, the first one-seg service, or for WANT_ANY_SERVICE the first
- * full service with video. NULL while its PMT is missing. Once it is no longer `patient`, a missing
+ * full service with video. NULL while its PMT is missing. Once `may_wait` is false, a missing
  * PMT is passed over for the next best.
  */
-const Service *multiplex_choose(const Multiplex *multiplex, int wanted, bool patient);
+const Service *multiplex_choose(const Multiplex *multiplex, int wanted, bool may_wait);

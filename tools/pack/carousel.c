@@ -24,13 +24,13 @@ typedef struct {
 typedef struct {
     OutgoingModule module;
     GPtrArray *messages;
-} Parcel;
+} BuiltModule;
 
 struct Carousel {
     ComponentTags tags;
     bool may_compress;
     Object *root;
-    GTree *parcels; /* by module id */
+    GTree *built_modules; /* by module id */
     guint32 last_key;
     guint last_module, version;
     guint object_count, file_count;
@@ -55,12 +55,12 @@ static void object_free(void *data)
     g_free(object);
 }
 
-static void parcel_free(void *data)
+static void built_free(void *data)
 {
-    Parcel *parcel = data;
-    g_ptr_array_unref(parcel->module.blocks);
-    g_ptr_array_unref(parcel->messages);
-    g_free(parcel);
+    BuiltModule *built = data;
+    g_ptr_array_unref(built->module.blocks);
+    g_ptr_array_unref(built->messages);
+    g_free(built);
 }
 
 static Object *object_new(Carousel *carousel, Object *parent, const char *name, BiopKind kind)
@@ -80,7 +80,7 @@ Carousel *carousel_new(ComponentTags tags, bool may_compress)
 {
     Carousel *carousel = g_new(Carousel, 1);
     *carousel = (Carousel){tags, may_compress,
-                           .parcels = g_tree_new_full(compare_ids, NULL, NULL, parcel_free)};
+                           .built_modules = g_tree_new_full(compare_ids, NULL, NULL, built_free)};
     carousel->root = object_new(carousel, NULL, NULL, BIOP_GATEWAY);
     Object *event = object_new(carousel, carousel->root, EVENT_OBJECT_NAME, BIOP_STREAM_EVENT);
     event->message = biop_editing_event(event->reference.key, tags);
@@ -92,7 +92,7 @@ void carousel_free(Carousel *carousel)
     if (!carousel)
         return;
     object_free(carousel->root);
-    g_tree_unref(carousel->parcels);
+    g_tree_unref(carousel->built_modules);
     g_free(carousel);
 }
 
@@ -199,34 +199,34 @@ static void write_directory(const Carousel *carousel, Object *directory)
 typedef struct {
     GPtrArray *messages;
     size_t size;
-} Load;
+} MessageList;
 
-static void load_free(void *data)
+static void list_free(void *data)
 {
-    g_ptr_array_unref(((Load *)data)->messages);
+    g_ptr_array_unref(((MessageList *)data)->messages);
     g_free(data);
 }
 
-static bool try_module(GTree *loads, guint id, Object *object)
+static bool try_module(GTree *lists, guint id, Object *object)
 {
-    Load *load = g_tree_lookup(loads, GUINT_TO_POINTER(id));
+    MessageList *list = g_tree_lookup(lists, GUINT_TO_POINTER(id));
     size_t size = g_bytes_get_size(object->message);
-    if (id == 0 || (load && load->size + size > SHARED_MODULE_SIZE))
+    if (id == 0 || (list && list->size + size > SHARED_MODULE_SIZE))
         return false;
-    if (!load) {
-        load = g_memdup2(&(Load){sections_new(NULL)}, sizeof *load);
-        g_tree_insert(loads, GUINT_TO_POINTER(id), load);
+    if (!list) {
+        list = g_memdup2(&(MessageList){sections_new(NULL)}, sizeof *list);
+        g_tree_insert(lists, GUINT_TO_POINTER(id), list);
     }
-    g_ptr_array_add(load->messages, g_bytes_ref(object->message));
-    load->size += size;
+    g_ptr_array_add(list->messages, g_bytes_ref(object->message));
+    list->size += size;
     object->reference.module = id;
     return true;
 }
 
-/* Returns Load, by module id. Directories are kept apart, as every update may change them. */
+/* Returns MessageList, by module id. Directories are kept apart, as any update may change them. */
 static GTree *fill_modules(Carousel *carousel)
 {
-    GTree *loads = g_tree_new_full(compare_ids, NULL, NULL, load_free);
+    GTree *lists = g_tree_new_full(compare_ids, NULL, NULL, list_free);
     g_autoptr(GPtrArray) objects = g_ptr_array_new();
     collect(NULL, carousel->root, objects);
     guint open_for_files = 0, open_for_directories = 0;
@@ -235,13 +235,13 @@ static GTree *fill_modules(Carousel *carousel)
         if (object->children)
             write_directory(carousel, object);
         guint *open = object->children ? &open_for_directories : &open_for_files;
-        if (try_module(loads, object->reference.module, object) || try_module(loads, *open, object))
+        if (try_module(lists, object->reference.module, object) || try_module(lists, *open, object))
             continue;
-        try_module(loads, ++carousel->last_module, object);
+        try_module(lists, ++carousel->last_module, object);
         if (g_bytes_get_size(object->message) < SHARED_MODULE_SIZE)
             *open = carousel->last_module;
     }
-    return loads;
+    return lists;
 }
 
 static bool holds_same(const GPtrArray *a, const GPtrArray *b)
@@ -249,36 +249,36 @@ static bool holds_same(const GPtrArray *a, const GPtrArray *b)
     return a->len == b->len && memcmp(a->pdata, b->pdata, a->len * sizeof *a->pdata) == 0;
 }
 
-static void refill(Parcel *parcel, const Load *load, bool may_compress)
+static void refill(BuiltModule *built, const MessageList *list, bool may_compress)
 {
-    parcel->module.is_new = false;
-    if (parcel->messages && holds_same(parcel->messages, load->messages))
+    built->module.is_new = false;
+    if (built->messages && holds_same(built->messages, list->messages))
         return;
-    g_autoptr(GByteArray) content = g_byte_array_sized_new(load->size);
-    for (guint i = 0; i < load->messages->len; i++)
-        put_bytes(content, load->messages->pdata[i]);
-    outgoing_module_set_content(&parcel->module, content, may_compress);
-    g_clear_pointer(&parcel->messages, g_ptr_array_unref);
-    parcel->messages = g_ptr_array_ref(load->messages);
+    g_autoptr(GByteArray) content = g_byte_array_sized_new(list->size);
+    for (guint i = 0; i < list->messages->len; i++)
+        put_bytes(content, list->messages->pdata[i]);
+    outgoing_module_set_content(&built->module, content, may_compress);
+    g_clear_pointer(&built->messages, g_ptr_array_unref);
+    built->messages = g_ptr_array_ref(list->messages);
 }
 
 GPtrArray *carousel_publish(Carousel *carousel, GError **error)
 {
-    g_autoptr(GTree) loads = fill_modules(carousel);
-    g_autoptr(GTree) earlier = carousel->parcels;
-    carousel->parcels = g_tree_new_full(compare_ids, NULL, NULL, parcel_free);
+    g_autoptr(GTree) lists = fill_modules(carousel);
+    g_autoptr(GTree) earlier = carousel->built_modules;
+    carousel->built_modules = g_tree_new_full(compare_ids, NULL, NULL, built_free);
     g_autoptr(GPtrArray) modules = g_ptr_array_new();
     size_t size = 0;
-    for (GTreeNode *node = g_tree_node_first(loads); node; node = g_tree_node_next(node)) {
+    for (GTreeNode *node = g_tree_node_first(lists); node; node = g_tree_node_next(node)) {
         void *id = g_tree_node_key(node);
-        const Load *load = g_tree_node_value(node);
-        Parcel *parcel = g_tree_lookup(earlier, id);
+        const MessageList *list = g_tree_node_value(node);
+        BuiltModule *built = g_tree_lookup(earlier, id);
         if (!g_tree_steal(earlier, id))
-            parcel = g_memdup2(&(Parcel){{GPOINTER_TO_UINT(id)}}, sizeof *parcel);
-        g_tree_insert(carousel->parcels, id, parcel);
-        refill(parcel, load, carousel->may_compress);
-        g_ptr_array_add(modules, &parcel->module);
-        size += load->size;
+            built = g_memdup2(&(BuiltModule){{GPOINTER_TO_UINT(id)}}, sizeof *built);
+        g_tree_insert(carousel->built_modules, id, built);
+        refill(built, list, carousel->may_compress);
+        g_ptr_array_add(modules, &built->module);
+        size += list->size;
     }
     if (size > LIMIT_CAROUSEL_SIZE || modules->len > LIMIT_MODULES ||
         carousel->last_module > G_MAXUINT16) {

@@ -86,7 +86,7 @@ static GBytes *nit_section(const Programme *programme, const Options *options)
     return section_new((SectionHead){TABLE_NIT, programme->network_id}, out);
 }
 
-static void air_clock(const Programme *programme, gint64 date, Playout *playout)
+static void schedule_clock(const Programme *programme, gint64 date, Playout *playout)
 {
     gint64 first = programme->start / CLOCK_PERIOD * CLOCK_PERIOD;
     for (gint64 time = first; time == first || time <= programme->end; time += CLOCK_PERIOD) {
@@ -98,8 +98,8 @@ static void air_clock(const Programme *programme, gint64 date, Playout *playout)
     }
 }
 
-void guide_air_service(const Programme *programme, const Options *options, bool has_events,
-                       Playout *playout)
+void guide_schedule_service(const Programme *programme, const Options *options, bool has_events,
+                            Playout *playout)
 {
     if (programme->packets[PID_SDT] == 0)
         playout_add_table(playout, PID_SDT,
@@ -109,7 +109,7 @@ void guide_air_service(const Programme *programme, const Options *options, bool 
         playout_add_table(playout, PID_NIT, sections_new(nit_section(programme, options)),
                           programme->start, SERVICE_PERIOD, FOR_EVER);
     if (programme->packets[PID_TOT] == 0)
-        air_clock(programme, options->date, playout);
+        schedule_clock(programme, options->date, playout);
 }
 
 static void put_extended_description(GByteArray *out, const char *text)
@@ -175,7 +175,8 @@ static GBytes *eit_section(const Guide *guide, SectionHead head, guint8 segment_
 }
 
 /* `next` is the first event that has not begun. */
-static void air_pair(const Guide *guide, guint next, bool has_present, gint64 time, guint version)
+static void schedule_pair(const Guide *guide, guint next, bool has_present, gint64 time,
+                          guint version)
 {
     GPtrArray *sections = sections_new(NULL);
     for (guint8 number = 0; number < 2; number++) {
@@ -191,17 +192,17 @@ static void air_pair(const Guide *guide, guint next, bool has_present, gint64 ti
                       SERVICE_PERIOD, FOR_EVER);
 }
 
-static void air_present_and_following(const Guide *guide)
+static void schedule_present_and_following(const Guide *guide)
 {
     guint version = 0;
     gint64 free_from = 0;
     for (guint i = 0; i <= guide->events->len; i++) {
         const Step *step = i < guide->events->len ? event_at(guide, i) : NULL;
         if (!step || step->time > free_from)
-            air_pair(guide, i, false, free_from, version++);
+            schedule_pair(guide, i, false, free_from, version++);
         if (!step || (i > 0 && step->time > guide->programme->end))
             break;
-        air_pair(guide, i + 1, true, step->time, version++);
+        schedule_pair(guide, i + 1, true, step->time, version++);
         free_from = step->time + step->event.length;
     }
 }
@@ -230,7 +231,7 @@ static GPtrArray *fill_segment(const Guide *guide, guint segment, guint *index)
 }
 
 /* Sends the segments from `first` to `last` as one table. */
-static void air_schedule_table(const Guide *guide, const GPtrArray *segments, guint first,
+static void schedule_eit_table(const Guide *guide, const GPtrArray *segments, guint first,
                                guint last)
 {
     guint8 last_table = TABLE_EIT_SCHEDULE_FIRST + (segments->len - 1) / SEGMENTS_PER_TABLE;
@@ -251,8 +252,8 @@ static void air_schedule_table(const Guide *guide, const GPtrArray *segments, gu
                       FOR_EVER);
 }
 
-void guide_air_events(const Programme *programme, const Options *options, const Script *script,
-                      const GPtrArray *events, Playout *playout)
+void guide_schedule_events(const Programme *programme, const Options *options, const Script *script,
+                           const GPtrArray *events, Playout *playout)
 {
     Guide guide = {programme, options->date, events, playout};
     for (guint i = 1; i < events->len; i++) {
@@ -273,8 +274,8 @@ void guide_air_events(const Programme *programme, const Options *options, const 
             return;
         }
     }
-    air_present_and_following(&guide);
+    schedule_present_and_following(&guide);
     for (guint first = 0; first < segments->len; first += SEGMENTS_PER_TABLE)
-        air_schedule_table(&guide, segments, first,
+        schedule_eit_table(&guide, segments, first,
                            MIN(first + SEGMENTS_PER_TABLE, segments->len) - 1);
 }

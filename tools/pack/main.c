@@ -1,5 +1,5 @@
 /*
- * roda-pack, which `roda pack` becomes. It reads the script, surveys the programme, plans all that
+ * roda-pack, which `roda pack` becomes. It reads the script, scans the programme, plans all that
  * is to be added, and only then writes, so that a fault in the input is found before any output.
  */
 #include <errno.h>
@@ -49,7 +49,7 @@ static bool pack(const Options *options, GError **error)
     g_autoptr(Script) script = script_read(options->script, diagnostics);
     g_autoptr(Programme) programme = NULL;
     if (!ncl_diagnostics_failed(diagnostics))
-        programme = options->into ? programme_survey(options, error) : programme_new_empty(options);
+        programme = options->into ? programme_scan(options, error) : programme_new_empty(options);
     g_autoptr(Plan) plan = programme ? plan_new(options, script, programme, error) : NULL;
     g_autofree char *messages = ncl_diagnostics_text(diagnostics);
     fputs(messages, stderr);

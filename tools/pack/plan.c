@@ -23,7 +23,7 @@
 /* A cycle may take this long for the sake of fitting into the programme's padding. */
 #define PADDED_CYCLE_TIME MILLISECONDS(4000)
 #define LEAST_DURATION MILLISECONDS(30000)
-#define EPILOGUE MILLISECONDS(5000)
+#define TRAILING_TIME MILLISECONDS(5000)
 #define LONGEST_DURATION G_TIME_SPAN_DAY
 
 enum {
@@ -40,7 +40,7 @@ typedef struct {
     const Step *step; /* NULL for the first */
     gint64 from, bits;
     GPtrArray *cycle;
-} Edition;
+} CarouselVersion;
 
 typedef struct {
     Plan *plan;
@@ -49,7 +49,7 @@ typedef struct {
     Programme *programme;
     const char *excluded[4];
     Carousel *carousel;
-    GArray *editions;
+    GArray *versions;
     TimeBases bases;
     gint64 bases_from;
     guint ait_version, immediate_count, timed_count;
@@ -60,34 +60,34 @@ static gint64 rate_for(gint64 bits, gint64 time)
     return bits * G_USEC_PER_SEC / MAX(time, 1) + 1;
 }
 
-static Edition *edition_at(const Planner *planner, guint index)
+static CarouselVersion *version_at(const Planner *planner, guint index)
 {
-    return &g_array_index(planner->editions, Edition, index);
+    return &g_array_index(planner->versions, CarouselVersion, index);
 }
 
-static void edition_clear(void *edition)
+static void version_clear(void *version)
 {
-    g_ptr_array_unref(((Edition *)edition)->cycle);
+    g_ptr_array_unref(((CarouselVersion *)version)->cycle);
 }
 
 /* What is due at time zero is there from the first packet. */
-static gint64 air_time(const Planner *planner, gint64 time)
+static gint64 send_time(const Planner *planner, gint64 time)
 {
     return time > 0 ? time : planner->programme->start;
 }
 
 static bool publish(Planner *planner, const Step *step, GError **error)
 {
-    Edition edition = {step, air_time(planner, step ? step->time : 0)};
-    edition.cycle = carousel_publish(planner->carousel, error);
-    if (!edition.cycle)
+    CarouselVersion version = {step, send_time(planner, step ? step->time : 0)};
+    version.cycle = carousel_publish(planner->carousel, error);
+    if (!version.cycle)
         return false;
-    edition.bits = sections_bits(edition.cycle);
-    if (edition.from == planner->programme->start) {
-        g_array_set_size(planner->editions, 0);
+    version.bits = sections_bits(version.cycle);
+    if (version.from == planner->programme->start) {
+        g_array_set_size(planner->versions, 0);
         planner->plan->file_count = carousel_file_count(planner->carousel);
     }
-    g_array_append_val(planner->editions, edition);
+    g_array_append_val(planner->versions, version);
     return true;
 }
 
@@ -126,11 +126,12 @@ static void change_state(Planner *planner, const Step *first, const Step *end)
             report(planner, step, &error);
         } else if (step->kind == STEP_SIGNAL) {
             planner->ait_version += step->time > 0;
-            signalling_air_ait(&plan->layout, &plan->application, step->control,
-                               planner->ait_version, air_time(planner, step->time), plan->playout);
+            signalling_schedule_ait(&plan->layout, &plan->application, step->control,
+                                    planner->ait_version, send_time(planner, step->time),
+                                    plan->playout);
         } else if (step->kind == STEP_NPT) {
             time_bases_apply(&planner->bases, step);
-            planner->bases_from = air_time(planner, step->time);
+            planner->bases_from = send_time(planner, step->time);
         }
     }
     if (last_update && !publish(planner, last_update, &error))
@@ -166,14 +167,14 @@ static void send_commands(Planner *planner, const Step *first, const Step *end)
     if (immediate.bodies->len > 0)
         playout_add_table(playout, pid,
                           batch_sections(&immediate, EDITING_EVENT_ID, planner->immediate_count++),
-                          air_time(planner, time), COMMAND_PERIOD, time + COMMAND_TAIL);
+                          send_time(planner, time), COMMAND_PERIOD, time + COMMAND_TAIL);
     if (timed.bodies->len == 0)
         return;
     /* Not before what it refers to: its time base, and its version of the files. */
     gint64 last = MIN(time, planner->programme->end), since = planner->bases_from;
     gint64 from = MAX(last - COMMAND_LEAD, since + MIN(TIME_BASE_SETTLING, (last - since) / 2));
     if (timed.names_files)
-        from = MAX(from, edition_at(planner, planner->editions->len - 1)->from);
+        from = MAX(from, version_at(planner, planner->versions->len - 1)->from);
     guint number = planner->timed_count++;
     playout_add_table(playout, pid,
                       batch_sections(&timed, TIMED_EXTENSION | number % TIMED_EXTENSION_COUNT,
@@ -194,23 +195,23 @@ static void take_steps(Planner *planner)
 }
 
 /* Even a short stream has several cycles, or one lost packet would cost the application. */
-static gint64 later_rate(const Planner *planner, const Edition *edition)
+static gint64 later_rate(const Planner *planner, const CarouselVersion *version)
 {
     if (planner->options->bitrate)
         return planner->options->bitrate;
     gint64 length = planner->programme->end - planner->programme->start;
-    gint64 usual = MIN(rate_for(edition->bits, LATER_CYCLE_TIME), LATER_BITRATE_CAP);
-    return MAX(usual, MIN(rate_for(LEAST_CYCLES * edition->bits, length), FIRST_BITRATE_CAP));
+    gint64 usual = MIN(rate_for(version->bits, LATER_CYCLE_TIME), LATER_BITRATE_CAP);
+    return MAX(usual, MIN(rate_for(LEAST_CYCLES * version->bits, length), FIRST_BITRATE_CAP));
 }
 
 static gint64 choose_duration(const Planner *planner)
 {
-    const Edition *last = edition_at(planner, planner->editions->len - 1);
+    const CarouselVersion *last = version_at(planner, planner->versions->len - 1);
     gint64 cycle_time = last->bits * G_USEC_PER_SEC / later_rate(planner, last);
     gint64 duration = MAX(LEAST_DURATION, last->from + LEAST_CYCLES * cycle_time);
     for (guint i = 0; i < planner->script->steps->len; i++)
         if (script_step(planner->script, i)->kind != STEP_EVENT)
-            duration = MAX(duration, script_step(planner->script, i)->time + EPILOGUE);
+            duration = MAX(duration, script_step(planner->script, i)->time + TRAILING_TIME);
     return MIN(duration, LONGEST_DURATION);
 }
 
@@ -236,33 +237,33 @@ static gint64 spare_rate(const Planner *planner)
 }
 
 /* Unless a rate is given, the first cycle of each version is hurried, for a quick start. */
-static bool air_editions(Planner *planner, GError **error)
+static bool schedule_versions(Planner *planner, GError **error)
 {
     Plan *plan = planner->plan;
     gint64 given = planner->options->bitrate, spare = spare_rate(planner);
     plan->keeps_rate = true;
-    for (guint i = 0; i < planner->editions->len; i++) {
-        const Edition *edition = edition_at(planner, i);
-        gint64 until = i + 1 < planner->editions->len ? edition[1].from : planner->programme->end;
-        gint64 window = until - edition->from, least = rate_for(edition->bits, window);
+    for (guint i = 0; i < planner->versions->len; i++) {
+        const CarouselVersion *version = version_at(planner, i);
+        gint64 until = i + 1 < planner->versions->len ? version[1].from : planner->programme->end;
+        gint64 window = until - version->from, least = rate_for(version->bits, window);
         if (given && given < least) {
             (void)fail(error,
                        "the carousel cannot go round in the %.3f s that it has; that takes a "
                        "--bitrate above %" G_GINT64_FORMAT "k",
                        in_seconds(window), least / 1000 + 1);
-            if (edition->step)
-                report(planner, edition->step, error);
+            if (version->step)
+                report(planner, version->step, error);
             return false;
         }
-        gint64 hurried = MIN(rate_for(edition->bits, FIRST_CYCLE_TIME), FIRST_BITRATE_CAP);
-        CycleRates rates = {given ? given : MAX(hurried, 2 * least), later_rate(planner, edition)};
-        playout_add_cycle(plan->playout, plan->layout.carousel_pid, g_ptr_array_ref(edition->cycle),
-                          edition->from, until, rates);
-        gint64 needed = given ? given : MAX(rate_for(edition->bits, PADDED_CYCLE_TIME), 2 * least);
+        gint64 hurried = MIN(rate_for(version->bits, FIRST_CYCLE_TIME), FIRST_BITRATE_CAP);
+        CycleRates rates = {given ? given : MAX(hurried, 2 * least), later_rate(planner, version)};
+        playout_add_cycle(plan->playout, plan->layout.carousel_pid, g_ptr_array_ref(version->cycle),
+                          version->from, until, rates);
+        gint64 needed = given ? given : MAX(rate_for(version->bits, PADDED_CYCLE_TIME), 2 * least);
         plan->keeps_rate &= spare >= needed;
     }
-    plan->cycle_bits = edition_at(planner, 0)->bits;
-    plan->bitrate = later_rate(planner, edition_at(planner, 0));
+    plan->cycle_bits = version_at(planner, 0)->bits;
+    plan->bitrate = later_rate(planner, version_at(planner, 0));
     if (plan->keeps_rate)
         plan->bitrate = MIN(plan->bitrate, spare);
     else if (planner->programme->packets[PID_NULL] > 0)
@@ -273,7 +274,7 @@ static bool air_editions(Planner *planner, GError **error)
     return true;
 }
 
-static void air_guide(Planner *planner)
+static void schedule_guide(Planner *planner)
 {
     const Programme *programme = planner->programme;
     const Options *options = planner->options;
@@ -281,7 +282,7 @@ static void air_guide(Planner *planner)
     for (guint i = 0; i < planner->script->steps->len; i++)
         if (script_step(planner->script, i)->kind == STEP_EVENT)
             g_ptr_array_add(events, (void *)script_step(planner->script, i));
-    guide_air_service(programme, options, events->len > 0, planner->plan->playout);
+    guide_schedule_service(programme, options, events->len > 0, planner->plan->playout);
     if (options->channel && programme->packets[PID_NIT] > 0)
         roda_report(programme->path, "warning", "it has a NIT, so --channel is ignored");
     if (events->len == 0)
@@ -289,7 +290,7 @@ static void air_guide(Planner *planner)
     if (programme->packets[PID_EIT] > 0)
         roda_report(programme->path, "warning", "its programme guide is replaced");
     planner->plan->layout.replaced[PID_EIT] = true;
-    guide_air_events(programme, options, planner->script, events, planner->plan->playout);
+    guide_schedule_events(programme, options, planner->script, events, planner->plan->playout);
 }
 
 static bool changes_ait(const Script *script)
@@ -308,21 +309,23 @@ static bool fill(Planner *planner, GError **error)
     if (!folder_put(planner->carousel, options->folder, "", planner->excluded, error) ||
         !application_find(&plan->application, options, planner->carousel, error) ||
         !publish(planner, NULL, error) ||
-        !signalling_air_maps(&plan->layout, programme, &plan->application, plan->playout, error))
+        !signalling_schedule_maps(&plan->layout, programme, &plan->application, plan->playout,
+                                  error))
         return false;
-    signalling_air_ait(&plan->layout, &plan->application, AIT_AUTOSTART, 0, programme->start,
-                       plan->playout);
+    signalling_schedule_ait(&plan->layout, &plan->application, AIT_AUTOSTART, 0, programme->start,
+                            plan->playout);
     if (!programme->path)
         programme->end = options->duration ? options->duration : LONGEST_DURATION;
     /* Before the commands, which count on it. */
-    time_bases_air(planner->script, programme, plan->playout, plan->layout.events_pid);
+    time_bases_schedule(planner->script, programme, plan->playout, plan->layout.events_pid);
     take_steps(planner);
     if (!programme->path)
         programme->last_picture = programme->end =
             options->duration ? options->duration : choose_duration(planner);
     check_times(planner);
-    air_guide(planner);
-    return !ncl_diagnostics_failed(planner->script->diagnostics) && air_editions(planner, error);
+    schedule_guide(planner);
+    return !ncl_diagnostics_failed(planner->script->diagnostics) &&
+           schedule_versions(planner, error);
 }
 
 Plan *plan_new(const Options *options, const Script *script, Programme *programme, GError **error)
@@ -333,8 +336,8 @@ Plan *plan_new(const Options *options, const Script *script, Programme *programm
         return NULL;
     plan->layout.ait_changes = changes_ait(script);
     g_autoptr(Carousel) carousel = carousel_new(plan->layout.tags, !options->uncompressed);
-    g_autoptr(GArray) editions = g_array_new(FALSE, FALSE, sizeof(Edition));
-    g_array_set_clear_func(editions, edition_clear);
+    g_autoptr(GArray) versions = g_array_new(FALSE, FALSE, sizeof(CarouselVersion));
+    g_array_set_clear_func(versions, version_clear);
     Planner planner = {
         plan,
         options,
@@ -342,7 +345,7 @@ Plan *plan_new(const Options *options, const Script *script, Programme *programm
         programme,
         {options->output, options->script ? options->script : options->output, options->into},
         carousel,
-        editions,
+        versions,
         .bases_from = programme->start,
     };
     time_bases_init(&planner.bases);

@@ -1,6 +1,6 @@
 /*
- * Each PID has a queue of airings, by the time at which each is next due. Every section starts a
- * packet, so that a lost packet costs one section only.
+ * Each PID has a queue of transmissions, by the time at which each is next due. Every section
+ * starts a packet, so that a lost packet costs one section only.
  */
 #include "tools/pack/playout.h"
 
@@ -17,29 +17,29 @@ typedef struct {
     CycleRates rates; /* zeros for a table, which goes as fast as it can */
     guint serial;
     bool sent, cancelled;
-} Airing;
+} Transmission;
 
 typedef struct {
     guint16 pid;
     guint8 counter;
     GSequence *queue;
-    GHashTable *latest; /* Airing, by the name of its table */
+    GHashTable *latest; /* Transmission, by the name of its table */
 
-    Airing *current;
+    Transmission *current;
     guint section;
     size_t offset;
     double ready; /* for the next packet of a cycle */
 } Track;
 
 struct Playout {
-    GPtrArray *airings;
+    GPtrArray *transmissions;
     GPtrArray *tracks; /* the most urgent first */
     guint table_tracks;
 };
 
-static void airing_free(void *data)
+static void transmission_free(void *data)
 {
-    g_ptr_array_unref(((Airing *)data)->sections);
+    g_ptr_array_unref(((Transmission *)data)->sections);
     g_free(data);
 }
 
@@ -54,7 +54,7 @@ static void track_free(void *data)
 Playout *playout_new(void)
 {
     Playout *playout = g_new(Playout, 1);
-    *playout = (Playout){g_ptr_array_new_with_free_func(airing_free),
+    *playout = (Playout){g_ptr_array_new_with_free_func(transmission_free),
                          g_ptr_array_new_with_free_func(track_free)};
     return playout;
 }
@@ -64,50 +64,50 @@ void playout_free(Playout *playout)
     if (!playout)
         return;
     g_ptr_array_unref(playout->tracks);
-    g_ptr_array_unref(playout->airings);
+    g_ptr_array_unref(playout->transmissions);
     g_free(playout);
 }
 
-static bool is_cycle(const Airing *airing)
+static bool is_cycle(const Transmission *transmission)
 {
-    return airing->rates.first > 0;
+    return transmission->rates.first > 0;
 }
 
-static Track *track_for(Playout *playout, guint16 pid, const Airing *airing)
+static Track *track_for(Playout *playout, guint16 pid, const Transmission *transmission)
 {
     for (guint i = 0; i < playout->tracks->len; i++)
         if (((Track *)playout->tracks->pdata[i])->pid == pid)
             return playout->tracks->pdata[i];
     Track *track = g_new(Track, 1);
     *track = (Track){pid, .queue = g_sequence_new(NULL), .latest = g_hash_table_new(NULL, NULL)};
-    g_ptr_array_insert(playout->tracks, is_cycle(airing) ? -1 : (int)playout->table_tracks++,
+    g_ptr_array_insert(playout->tracks, is_cycle(transmission) ? -1 : (int)playout->table_tracks++,
                        track);
     return track;
 }
 
 static int compare_turns(const void *left, const void *right, void *unused)
 {
-    const Airing *a = left, *b = right;
+    const Transmission *a = left, *b = right;
     if (a->next != b->next)
         return a->next < b->next ? -1 : 1;
     return a->serial < b->serial ? -1 : 1;
 }
 
-static void add(Playout *playout, guint16 pid, guint name, Airing values)
+static void add(Playout *playout, guint16 pid, guint name, Transmission values)
 {
-    Airing *airing = g_memdup2(&values, sizeof values);
-    airing->next = airing->from;
-    airing->serial = playout->airings->len;
-    g_ptr_array_add(playout->airings, airing);
+    Transmission *transmission = g_memdup2(&values, sizeof values);
+    transmission->next = transmission->from;
+    transmission->serial = playout->transmissions->len;
+    g_ptr_array_add(playout->transmissions, transmission);
 
-    Track *track = track_for(playout, pid, airing);
-    Airing *replaced = g_hash_table_lookup(track->latest, GUINT_TO_POINTER(name));
+    Track *track = track_for(playout, pid, transmission);
+    Transmission *replaced = g_hash_table_lookup(track->latest, GUINT_TO_POINTER(name));
     if (replaced) {
-        replaced->until = MIN(replaced->until, airing->from);
-        replaced->cancelled = replaced->from >= airing->from;
+        replaced->until = MIN(replaced->until, transmission->from);
+        replaced->cancelled = replaced->from >= transmission->from;
     }
-    g_hash_table_insert(track->latest, GUINT_TO_POINTER(name), airing);
-    g_sequence_insert_sorted(track->queue, airing, compare_turns, NULL);
+    g_hash_table_insert(track->latest, GUINT_TO_POINTER(name), transmission);
+    g_sequence_insert_sorted(track->queue, transmission, compare_turns, NULL);
 }
 
 void playout_add_table(Playout *playout, guint16 pid, GPtrArray *sections, gint64 from,
@@ -115,13 +115,13 @@ void playout_add_table(Playout *playout, guint16 pid, GPtrArray *sections, gint6
 {
     const guint8 *head = g_bytes_get_data(sections->pdata[0], NULL);
     add(playout, pid, head[0] << 16 | head[3] << 8 | head[4],
-        (Airing){sections, from, until, period});
+        (Transmission){sections, from, until, period});
 }
 
 void playout_add_cycle(Playout *playout, guint16 pid, GPtrArray *sections, gint64 from,
                        gint64 until, CycleRates rates)
 {
-    add(playout, pid, 0, (Airing){sections, from, until, .rates = rates});
+    add(playout, pid, 0, (Transmission){sections, from, until, .rates = rates});
 }
 
 gint64 sections_bits(const GPtrArray *sections)
@@ -132,19 +132,19 @@ gint64 sections_bits(const GPtrArray *sections)
     return (gint64)packets * PACKET_BITS;
 }
 
-static bool begin_airing(Track *track, gint64 now)
+static bool begin_transmission(Track *track, gint64 now)
 {
     while (!g_sequence_is_empty(track->queue)) {
         GSequenceIter *first = g_sequence_get_begin_iter(track->queue);
-        Airing *airing = g_sequence_get(first);
-        if (airing->next > now)
+        Transmission *transmission = g_sequence_get(first);
+        if (transmission->next > now)
             break;
         g_sequence_remove(first);
-        if (airing->cancelled || (airing->sent && now >= airing->until))
+        if (transmission->cancelled || (transmission->sent && now >= transmission->until))
             continue;
-        track->current = airing;
+        track->current = transmission;
         track->section = 0;
-        track->ready = (double)airing->next;
+        track->ready = (double)transmission->next;
         return true;
     }
     return false;
@@ -152,26 +152,28 @@ static bool begin_airing(Track *track, gint64 now)
 
 static void end_section(Track *track, gint64 now)
 {
-    Airing *airing = track->current;
+    Transmission *transmission = track->current;
     track->offset = 0;
-    if (++track->section == airing->sections->len) {
-        airing->sent = true;
-        airing->next = is_cycle(airing) ? (gint64)track->ready : airing->next + airing->period;
-        if (!is_cycle(airing) && airing->next <= now) /* missed turns are not made up for */
-            airing->next = now + airing->period;
-        if (airing->next < airing->until)
-            g_sequence_insert_sorted(track->queue, airing, compare_turns, NULL);
+    if (++track->section == transmission->sections->len) {
+        transmission->sent = true;
+        transmission->next = is_cycle(transmission) ? (gint64)track->ready
+                                                    : transmission->next + transmission->period;
+        if (!is_cycle(transmission) &&
+            transmission->next <= now) /* missed turns are not made up for */
+            transmission->next = now + transmission->period;
+        if (transmission->next < transmission->until)
+            g_sequence_insert_sorted(track->queue, transmission, compare_turns, NULL);
         track->current = NULL;
-    } else if (is_cycle(airing) && airing->sent && now >= airing->until) {
+    } else if (is_cycle(transmission) && transmission->sent && now >= transmission->until) {
         track->current = NULL;
     }
 }
 
 static void fill_packet(Track *track, gint64 now, guint8 *packet)
 {
-    const Airing *airing = track->current;
+    const Transmission *transmission = track->current;
     size_t size, at = PACKET_HEADER_SIZE;
-    const guint8 *section = g_bytes_get_data(airing->sections->pdata[track->section], &size);
+    const guint8 *section = g_bytes_get_data(transmission->sections->pdata[track->section], &size);
     memset(packet, TABLE_STUFFING, PACKET_SIZE);
     packet[0] = PACKET_SYNC;
     packet[1] = (track->offset == 0 ? 0x40 : 0) | track->pid >> 8;
@@ -183,9 +185,10 @@ static void fill_packet(Track *track, gint64 now, guint8 *packet)
     memcpy(packet + at, section + track->offset, count);
     track->offset += count;
 
-    if (is_cycle(airing))
-        track->ready += (double)PACKET_BITS * G_USEC_PER_SEC /
-                        (double)(airing->sent ? airing->rates.later : airing->rates.first);
+    if (is_cycle(transmission))
+        track->ready +=
+            (double)PACKET_BITS * G_USEC_PER_SEC /
+            (double)(transmission->sent ? transmission->rates.later : transmission->rates.first);
     if (track->offset == size)
         end_section(track, now);
 }
@@ -194,7 +197,7 @@ bool playout_take(Playout *playout, gint64 now, guint8 *packet)
 {
     for (guint i = 0; i < playout->tracks->len; i++) {
         Track *track = playout->tracks->pdata[i];
-        if ((track->current || begin_airing(track, now)) && track->ready <= (double)now) {
+        if ((track->current || begin_transmission(track, now)) && track->ready <= (double)now) {
             fill_packet(track, now, packet);
             return true;
         }
@@ -204,10 +207,10 @@ bool playout_take(Playout *playout, gint64 now, guint8 *packet)
 
 bool playout_find_unsent(const Playout *playout, gint64 now, gint64 *from)
 {
-    for (guint i = 0; i < playout->airings->len; i++) {
-        const Airing *airing = playout->airings->pdata[i];
-        *from = airing->from;
-        if (!airing->sent && !airing->cancelled && airing->from <= now)
+    for (guint i = 0; i < playout->transmissions->len; i++) {
+        const Transmission *transmission = playout->transmissions->pdata[i];
+        *from = transmission->from;
+        if (!transmission->sent && !transmission->cancelled && transmission->from <= now)
             return true;
     }
     return false;

@@ -19,7 +19,7 @@ enum {
     EMPTY_FIRST_STC = TICKS_PER_SECOND,
 };
 
-/* Until the survey ends, times are ticks from the first PCR. */
+/* Until the scan ends, times are ticks from the first PCR. */
 typedef struct {
     Programme *programme;
     SectionAssembler *pat, *pmt, *sdt;
@@ -29,7 +29,7 @@ typedef struct {
     gint64 packet, ticks, stc;
     bool has_first;
     gint64 first_pts, last_picture;
-} Survey;
+} Scan;
 
 bool programme_read(const char *path, PacketFunc found, void *data, const bool *going,
                     Progress *progress, GError **error)
@@ -107,18 +107,18 @@ Programme *programme_new_empty(const Options *options)
 
 static void on_pat(void *data, const Section *section)
 {
-    Survey *survey = data;
-    Programme *programme = survey->programme;
+    Scan *scan = data;
+    Programme *programme = scan->programme;
     if (section->table_id != TABLE_PAT)
         return;
-    g_string_truncate(survey->services, 0);
+    g_string_truncate(scan->services, 0);
     guint count = 0;
     Reader body = section->body;
     for (PatEntry entry; pat_next(&body, &entry);) {
         programme->taken[entry.pid] = true;
         if (entry.program == 0)
             continue;
-        g_string_append_printf(survey->services, "%s%u", count++ ? ", " : "", entry.program);
+        g_string_append_printf(scan->services, "%s%u", count++ ? ", " : "", entry.program);
         if (!programme->pmt_pid && (!programme->service || programme->service == entry.program)) {
             programme->stream_id = section->extension;
             programme->service = entry.program;
@@ -132,7 +132,7 @@ static void on_sdt(void *data, const Section *section)
 {
     Reader body = section->body;
     if (section->table_id == TABLE_SDT)
-        ((Survey *)data)->programme->network_id = reader_u16(&body);
+        ((Scan *)data)->programme->network_id = reader_u16(&body);
 }
 
 static bool is_known(const GArray *maps, const Section *section)
@@ -147,11 +147,11 @@ static bool is_known(const GArray *maps, const Section *section)
 
 static void on_pmt(void *data, const Section *section)
 {
-    Survey *survey = data;
-    Programme *programme = survey->programme;
+    Scan *scan = data;
+    Programme *programme = scan->programme;
     if (section->table_id != TABLE_PMT || is_known(programme->maps, section))
         return;
-    MapVersion version = {survey->ticks, pmt_parse(section)};
+    MapVersion version = {scan->ticks, pmt_parse(section)};
     if (!version.pmt)
         return;
     g_array_append_val(programme->maps, version);
@@ -159,11 +159,11 @@ static void on_pmt(void *data, const Section *section)
         programme->taken[pmt_stream(version.pmt, i)->pid] = true;
     if (version.pmt->program != programme->service)
         return;
-    survey->map = version.pmt;
+    scan->map = version.pmt;
     programme->pcr_pid = version.pmt->pcr_pid;
-    survey->lead = pmt_find_kind(version.pmt, STREAM_VIDEO);
-    if (!survey->lead)
-        survey->lead = pmt_find_kind(version.pmt, STREAM_AUDIO);
+    scan->lead = pmt_find_kind(version.pmt, STREAM_VIDEO);
+    if (!scan->lead)
+        scan->lead = pmt_find_kind(version.pmt, STREAM_AUDIO);
 }
 
 /* How long the packets since the last PCR took, if the rate was as it had been before. */
@@ -176,56 +176,56 @@ static gint64 guess_step(const GArray *marks, gint64 packet)
     return MIN((gint64)(rate * (double)(packet - last->packet)), TICKS_PER_SECOND / 10);
 }
 
-static void note_pcr(Survey *survey, gint64 stc, bool is_flagged)
+static void note_pcr(Scan *scan, gint64 stc, bool is_flagged)
 {
-    Programme *programme = survey->programme;
-    gint64 step = ticks_between(survey->stc, stc);
+    Programme *programme = scan->programme;
+    gint64 step = ticks_between(scan->stc, stc);
     if (programme->marks->len == 0 || step < 0 || step > LONGEST_STEP ||
         (is_flagged && step > TICKS_PER_SECOND / 10)) {
-        step = programme->marks->len ? guess_step(programme->marks, survey->packet) : 0;
-        g_array_append_val(programme->epochs, ((Epoch){survey->ticks + step, stc}));
+        step = programme->marks->len ? guess_step(programme->marks, scan->packet) : 0;
+        g_array_append_val(programme->epochs, ((Epoch){scan->ticks + step, stc}));
     }
-    survey->stc = stc;
-    survey->ticks += step;
-    g_array_append_val(programme->marks, ((Mark){survey->packet, survey->ticks}));
+    scan->stc = stc;
+    scan->ticks += step;
+    g_array_append_val(programme->marks, ((Mark){scan->packet, scan->ticks}));
 }
 
-static void note_pts(Survey *survey, gint64 pts)
+static void note_pts(Scan *scan, gint64 pts)
 {
-    if (!survey->has_first)
-        survey->first_pts = pts;
-    survey->has_first = true;
-    gint64 ahead = ticks_between(survey->stc, pts);
-    if (survey->programme->marks->len > 0 && ahead <= LONGEST_STEP)
-        survey->last_picture = MAX(survey->last_picture, survey->ticks + ahead);
+    if (!scan->has_first)
+        scan->first_pts = pts;
+    scan->has_first = true;
+    gint64 ahead = ticks_between(scan->stc, pts);
+    if (scan->programme->marks->len > 0 && ahead <= LONGEST_STEP)
+        scan->last_picture = MAX(scan->last_picture, scan->ticks + ahead);
 }
 
 static void on_packet(void *data, const guint8 *packet)
 {
-    Survey *survey = data;
-    Programme *programme = survey->programme;
+    Scan *scan = data;
+    Programme *programme = scan->programme;
     guint16 pid = packet_pid(packet);
     programme->packets[pid]++;
     programme->taken[pid] = true;
     if (pid == PID_PAT)
-        section_assembler_push(survey->pat, packet);
+        section_assembler_push(scan->pat, packet);
     else if (pid == programme->pmt_pid)
-        section_assembler_push(survey->pmt, packet);
+        section_assembler_push(scan->pmt, packet);
     else if (pid == PID_SDT)
-        section_assembler_push(survey->sdt, packet);
+        section_assembler_push(scan->sdt, packet);
     gint64 ticks;
-    if (survey->map && pid == programme->pcr_pid && packet_pcr(packet, &ticks))
-        note_pcr(survey, ticks, packet[5] & 0x80);
-    if (survey->lead && pid == survey->lead->pid && packet_pts(packet, &ticks))
-        note_pts(survey, ticks);
-    survey->packet++;
+    if (scan->map && pid == programme->pcr_pid && packet_pcr(packet, &ticks))
+        note_pcr(scan, ticks, packet[5] & 0x80);
+    if (scan->lead && pid == scan->lead->pid && packet_pts(packet, &ticks))
+        note_pts(scan, ticks);
+    scan->packet++;
 }
 
-static bool check(const Survey *survey, GError **error)
+static bool check(const Scan *scan, GError **error)
 {
-    const Programme *programme = survey->programme;
+    const Programme *programme = scan->programme;
     const char *path = programme->path;
-    if (survey->packet == 0 || programme->packets[PID_PAT] == 0)
+    if (scan->packet == 0 || programme->packets[PID_PAT] == 0)
         return fail(error,
                     "%s is not a transport stream with a PAT; make one with "
                     "`ffmpeg -i FILE -c copy -f mpegts AV.ts`",
@@ -234,23 +234,22 @@ static bool check(const Survey *survey, GError **error)
         return fail(error, "%s has no intact PAT that lists a service", path);
     if (!programme->pmt_pid)
         return fail(error, "%s has no service %u, only %s", path, programme->service,
-                    survey->services->str);
-    if (!survey->map)
+                    scan->services->str);
+    if (!scan->map)
         return fail(error, "%s has no PMT for its service %u", path, programme->service);
     if (programme->pcr_pid == programme->pmt_pid)
         return fail(error, "%s has its PCR among the packets of its PMT, which must be replaced",
                     path);
-    return survey->ticks > 0 ||
+    return scan->ticks > 0 ||
            fail(error, "%s has no running PCR for its service %u", path, programme->service);
 }
 
 /* From ticks after the first PCR to microseconds after the first picture. */
-static void move_origin(const Survey *survey)
+static void move_origin(const Scan *scan)
 {
-    Programme *programme = survey->programme;
-    gint64 origin =
-        ticks_between(g_array_index(programme->epochs, Epoch, 0).stc, survey->first_pts);
-    if (!survey->has_first || origin < 0 || origin > LONGEST_STEP)
+    Programme *programme = scan->programme;
+    gint64 origin = ticks_between(g_array_index(programme->epochs, Epoch, 0).stc, scan->first_pts);
+    if (!scan->has_first || origin < 0 || origin > LONGEST_STEP)
         origin = 0;
     for (guint i = 0; i < programme->marks->len; i++) {
         Mark *mark = &g_array_index(programme->marks, Mark, i);
@@ -265,27 +264,26 @@ static void move_origin(const Survey *survey)
         version->time = ticks_to_microseconds(version->time - origin);
     }
     programme->start = ticks_to_microseconds(-origin);
-    programme->end = ticks_to_microseconds(survey->ticks - origin);
-    programme->last_picture =
-        ticks_to_microseconds(MAX(survey->last_picture, survey->ticks) - origin);
+    programme->end = ticks_to_microseconds(scan->ticks - origin);
+    programme->last_picture = ticks_to_microseconds(MAX(scan->last_picture, scan->ticks) - origin);
 }
 
-Programme *programme_survey(const Options *options, GError **error)
+Programme *programme_scan(const Options *options, GError **error)
 {
     g_autoptr(Programme) programme = programme_new(options);
     g_autoptr(GString) services = g_string_new(NULL);
-    Survey survey = {programme, .services = services};
-    g_autoptr(SectionAssembler) pat = section_assembler_new(on_pat, &survey, NULL);
-    g_autoptr(SectionAssembler) pmt = section_assembler_new(on_pmt, &survey, NULL);
-    g_autoptr(SectionAssembler) sdt = section_assembler_new(on_sdt, &survey, NULL);
-    survey.pat = pat;
-    survey.pmt = pmt;
-    survey.sdt = sdt;
+    Scan scan = {programme, .services = services};
+    g_autoptr(SectionAssembler) pat = section_assembler_new(on_pat, &scan, NULL);
+    g_autoptr(SectionAssembler) pmt = section_assembler_new(on_pmt, &scan, NULL);
+    g_autoptr(SectionAssembler) sdt = section_assembler_new(on_sdt, &scan, NULL);
+    scan.pat = pat;
+    scan.pmt = pmt;
+    scan.sdt = sdt;
     g_auto(Progress) progress = progress_begin("reading", options->into, false);
-    if (!programme_read(options->into, on_packet, &survey, &(bool){true}, &progress, error) ||
-        !check(&survey, error))
+    if (!programme_read(options->into, on_packet, &scan, &(bool){true}, &progress, error) ||
+        !check(&scan, error))
         return NULL;
-    move_origin(&survey);
+    move_origin(&scan);
     if (!programme->network_id)
         programme->network_id = programme->stream_id;
     return g_steal_pointer(&programme);

@@ -38,7 +38,7 @@ typedef struct {
     bool taken[PID_COUNT]; /* it has packets, or a table names it */
 } Programme;
 
-Programme *programme_survey(const Options *options, GError **error);
+Programme *programme_scan(const Options *options, GError **error);
 
 /* It has no end until one is given to it. */
 Programme *programme_new_empty(const Options *options);

@@ -9,7 +9,7 @@
 #define WIPE_LINE "\r\033[K"
 
 enum {
-    PATIENCE = G_USEC_PER_SEC / 2,
+    QUIET_TIME = G_USEC_PER_SEC / 2,
     PER_CENT_A_LINE = 10,
 };
 
@@ -21,7 +21,7 @@ Progress progress_begin(const char *verb, const char *file, bool is_long)
 void progress_set(Progress *progress, gint64 done, gint64 total)
 {
     int per_cent = done < total ? (int)(100 * done / total) : 100;
-    progress->is_long |= g_get_monotonic_time() - progress->began > PATIENCE;
+    progress->is_long |= g_get_monotonic_time() - progress->began > QUIET_TIME;
     if (!progress->is_long || per_cent <= progress->shown)
         return;
     if (isatty(STDERR_FILENO)) {

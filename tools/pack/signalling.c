@@ -177,7 +177,7 @@ static void put_carousel_stream(GByteArray *out, const Layout *layout,
     span_end(out, stream);
 }
 
-static void air_pat(const Programme *programme, Playout *playout)
+static void schedule_pat(const Programme *programme, Playout *playout)
 {
     g_autoptr(GByteArray) out = g_byte_array_new();
     put_u16(out, 0);
@@ -189,11 +189,11 @@ static void air_pat(const Programme *programme, Playout *playout)
                       FOR_EVER);
 }
 
-bool signalling_air_maps(const Layout *layout, const Programme *programme,
-                         const Application *application, Playout *playout, GError **error)
+bool signalling_schedule_maps(const Layout *layout, const Programme *programme,
+                              const Application *application, Playout *playout, GError **error)
 {
     if (programme->packets[PID_PAT] == 0)
-        air_pat(programme, playout);
+        schedule_pat(programme, playout);
     for (guint i = 0; i < programme->maps->len; i++) {
         const MapVersion *version = &g_array_index(programme->maps, MapVersion, i);
         const Pmt *pmt = version->pmt;
@@ -255,8 +255,8 @@ static void put_application_descriptors(GByteArray *out, const Layout *layout,
     span_end(out, location);
 }
 
-void signalling_air_ait(const Layout *layout, const Application *application, int control,
-                        guint version, gint64 from, Playout *playout)
+void signalling_schedule_ait(const Layout *layout, const Application *application, int control,
+                             guint version, gint64 from, Playout *playout)
 {
     g_autoptr(GByteArray) out = g_byte_array_new();
     span_end(out, span_begin_loop(out, RESERVED_FLAGS));

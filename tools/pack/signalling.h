@@ -18,9 +18,9 @@ typedef struct {
 bool layout_choose(Layout *layout, const Programme *programme, GError **error);
 
 /* Every version of the PMT, with our streams added; and a PAT, if the programme has none. */
-bool signalling_air_maps(const Layout *layout, const Programme *programme,
-                         const Application *application, Playout *playout, GError **error);
+bool signalling_schedule_maps(const Layout *layout, const Programme *programme,
+                              const Application *application, Playout *playout, GError **error);
 
 /* `control` is an AitControl, or 0 for a table with no application. */
-void signalling_air_ait(const Layout *layout, const Application *application, int control,
-                        guint version, gint64 from, Playout *playout);
+void signalling_schedule_ait(const Layout *layout, const Application *application, int control,
+                             guint version, gint64 from, Playout *playout);

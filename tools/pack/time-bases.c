@@ -68,7 +68,8 @@ static GBytes *reference_section(const TimeBases *bases, gint64 stc, guint versi
     return section_new((SectionHead){TABLE_DSMCC_DESCRIPTORS, NPT_EXTENSION, version}, out);
 }
 
-void time_bases_air(const Script *script, const Programme *programme, Playout *playout, guint16 pid)
+void time_bases_schedule(const Script *script, const Programme *programme, Playout *playout,
+                         guint16 pid)
 {
     TimeBases bases;
     time_bases_init(&bases);

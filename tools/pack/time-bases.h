@@ -23,5 +23,5 @@ void time_bases_apply(TimeBases *bases, const Step *step);
 gint64 time_bases_ticks_at(const TimeBases *bases, gint64 time);
 
 /* Sends the reference descriptors for the whole programme. */
-void time_bases_air(const Script *script, const Programme *programme, Playout *playout,
-                    guint16 pid);
+void time_bases_schedule(const Script *script, const Programme *programme, Playout *playout,
+                         guint16 pid);

@@ -1,6 +1,6 @@
 /*
  * roda test-player: stands in for the formatter, with a real compositor, and takes one player
- * through the points of its contract. After a failure the next point gets a fresh player, so one
+ * through the checks of its contract. After a failure the next check gets a fresh player, so one
  * fault is reported once.
  */
 #include <errno.h>
@@ -9,7 +9,7 @@
 
 #include "common/report.h"
 #include "protocol/escape.h"
-#include "tools/test-player/points.h"
+#include "tools/test-player/checks.h"
 
 enum {
     EXIT_USAGE = 2,
@@ -33,15 +33,15 @@ static const char help[] =
     "  --address ADDRESS      or on this bus; on the session bus by default\n"
     "  -h, --help             show this help\n";
 
-static const Point *const tables[] = {opening_points, playing_points, event_points,
-                                      surface_points, content_points, closing_points};
+static const Check *const tables[] = {opening_checks, playing_checks, event_checks,
+                                      surface_checks, content_checks, closing_checks};
 
 static const char *const verdict_names[] = {
     [VERDICT_PASS] = "pass", [VERDICT_FAIL] = "fail", [VERDICT_SKIP] = "skip"};
 
 typedef struct {
     char *key_file, *content, *address;
-    GStrv points;
+    GStrv checks;
     double timeout;
     gboolean system, help;
 } Options;
@@ -51,15 +51,15 @@ static void options_clear(Options *options)
     g_free(options->key_file);
     g_free(options->content);
     g_free(options->address);
-    g_strfreev(options->points);
+    g_strfreev(options->checks);
 }
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC(Options, options_clear)
 
-static bool is_point(const char *name)
+static bool is_check(const char *name)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(tables); i++)
-        for (const Point *point = tables[i]; point->name; point++)
-            if (g_str_equal(point->name, name))
+        for (const Check *check = tables[i]; check->name; check++)
+            if (g_str_equal(check->name, name))
                 return true;
     return false;
 }
@@ -69,7 +69,7 @@ static bool parse_options(Options *options, char **argv, GError **error)
     g_auto(GStrv) operands = NULL;
     const GOptionEntry entries[] = {
         {"content", 0, 0, G_OPTION_ARG_FILENAME, &options->content},
-        {"point", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->points},
+        {"point", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &options->checks},
         {"timeout", 0, 0, G_OPTION_ARG_DOUBLE, &options->timeout},
         {"system", 0, 0, G_OPTION_ARG_NONE, &options->system},
         {"address", 0, 0, G_OPTION_ARG_FILENAME, &options->address},
@@ -84,14 +84,14 @@ static bool parse_options(Options *options, char **argv, GError **error)
     if (!g_option_context_parse_strv(context, &words, error) || options->help)
         return !*error;
 
-    char **stranger = options->points;
-    while (stranger && *stranger && is_point(*stranger))
-        stranger++;
+    char **unknown = options->checks;
+    while (unknown && *unknown && is_check(*unknown))
+        unknown++;
     if (!operands || operands[1] || !*operands[0])
         g_set_error(error, G_OPTION_ERROR, G_OPTION_ERROR_FAILED, "test-player takes KEYFILE");
-    else if (stranger && *stranger)
+    else if (unknown && *unknown)
         g_set_error(error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
-                    "there is no point \"%s\"; a whole run lists them", *stranger);
+                    "there is no point \"%s\"; a whole run lists them", *unknown);
     else if (!(options->timeout > 0 && options->timeout <= MAX_TIMEOUT_S))
         g_set_error(error, G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE,
                     "--timeout takes seconds, above 0 and up to %d", MAX_TIMEOUT_S);
@@ -104,78 +104,78 @@ static bool parse_options(Options *options, char **argv, GError **error)
 }
 
 typedef struct {
-    Trial trial;
-    GHashTable *unmet; /* a point that cannot be built on -> the one that failed */
+    Tester tester;
+    GHashTable *unmet; /* a check that cannot be built on -> the one that failed */
     guint counts[G_N_ELEMENTS(verdict_names)];
     bool is_interrupted;
 } Run;
 
-static const char *clause_of(const Point *point, const PlayerInfo *player)
+static const char *clause_of(const Check *check, const PlayerInfo *player)
 {
     bool takes_pages = g_strv_contains((const char *const *)player->media_types, "text/html");
     Clauses clauses = takes_pages             ? CLAUSES_HYPERMEDIA
                       : player->is_imperative ? CLAUSES_IMPERATIVE
                                               : CLAUSES_BASIC;
-    return point->clauses[clauses] ? point->clauses[clauses] : point->clauses[CLAUSES_BASIC];
+    return check->clauses[clauses] ? check->clauses[clauses] : check->clauses[CLAUSES_BASIC];
 }
 
-static void print_verdict(const Point *point, const Trial *trial)
+static void print_verdict(const Check *check, const Tester *tester)
 {
     g_autoptr(GString) line = g_string_new(NULL);
-    g_string_printf(line, "%s  %-7s  %-12s  %s", verdict_names[trial->verdict],
-                    clause_of(point, trial->player), point->name, point->claim);
-    if (trial->cause) {
+    g_string_printf(line, "%s  %-7s  %-12s  %s", verdict_names[tester->verdict],
+                    clause_of(check, tester->player), check->name, check->claim);
+    if (tester->cause) {
         g_string_append(line, ": ");
-        roda_append_escaped(line, trial->cause);
+        roda_append_escaped(line, tester->cause);
     }
     puts(line->str);
     fflush(stdout);
 }
 
-static void run_point(Run *run, const Point *point, bool needs_content)
+static void run_check(Run *run, const Check *check, bool needs_content)
 {
-    Trial *trial = &run->trial;
-    const char *culprit = point->needs ? g_hash_table_lookup(run->unmet, point->needs) : NULL;
-    if (culprit)
-        trial_skip(trial, "\"%s\" did not pass", culprit);
-    else if (needs_content && !trial->samples->list->len)
-        trial_skip(trial, "there is no content");
+    Tester *tester = &run->tester;
+    const char *failed_check = check->needs ? g_hash_table_lookup(run->unmet, check->needs) : NULL;
+    if (failed_check)
+        tester_skip(tester, "\"%s\" did not pass", failed_check);
+    else if (needs_content && !tester->samples->list->len)
+        tester_skip(tester, "there is no content");
     else
-        point->check(trial);
-    /* What the point set off and did not wait for is its own, too. */
-    if (trial->peer)
-        trial_call(trial, "Ping", NULL);
-    if (run->is_interrupted || screen_fault(trial->screen))
+        check->run(tester);
+    /* What the check set off and did not wait for is its own, too. */
+    if (tester->peer)
+        tester_call(tester, "Ping", NULL);
+    if (run->is_interrupted || screen_fault(tester->screen))
         return;
 
-    print_verdict(point, trial);
-    run->counts[trial->verdict]++;
-    if (trial->verdict == VERDICT_FAIL) {
-        culprit = point->name;
-        trial_end_player(trial);
+    print_verdict(check, tester);
+    run->counts[tester->verdict]++;
+    if (tester->verdict == VERDICT_FAIL) {
+        failed_check = check->name;
+        tester_end_player(tester);
     }
-    g_hash_table_insert(run->unmet, (char *)point->name, (char *)culprit);
-    g_clear_pointer(&trial->cause, g_free);
-    trial->verdict = VERDICT_PASS;
+    g_hash_table_insert(run->unmet, (char *)check->name, (char *)failed_check);
+    g_clear_pointer(&tester->cause, g_free);
+    tester->verdict = VERDICT_PASS;
 }
 
 static gboolean on_interrupt(void *data)
 {
     Run *run = data;
     run->is_interrupted = true;
-    trial_fail(&run->trial, "interrupted");
+    tester_fail(&run->tester, "interrupted");
     return G_SOURCE_CONTINUE;
 }
 
 /* Returns why it could not go through them all, or NULL. */
-static const char *run_points(Run *run, const char *const *wanted)
+static const char *run_checks(Run *run, const char *const *wanted)
 {
     for (size_t i = 0; i < G_N_ELEMENTS(tables); i++) {
-        for (const Point *point = tables[i]; point->name; point++) {
-            if (!wanted || g_strv_contains(wanted, point->name))
-                run_point(run, point, tables[i] != opening_points && tables[i] != closing_points);
-            if (run->is_interrupted || screen_fault(run->trial.screen))
-                return run->is_interrupted ? "interrupted" : screen_fault(run->trial.screen);
+        for (const Check *check = tables[i]; check->name; check++) {
+            if (!wanted || g_strv_contains(wanted, check->name))
+                run_check(run, check, tables[i] != opening_checks && tables[i] != closing_checks);
+            if (run->is_interrupted || screen_fault(run->tester.screen))
+                return run->is_interrupted ? "interrupted" : screen_fault(run->tester.screen);
         }
     }
     return NULL;
@@ -204,9 +204,9 @@ static int test(const PlayerInfo *player, const Options *options)
     Run run = {{player, samples, screen, (gint64)(options->timeout * G_TIME_SPAN_SECOND)}, unmet};
     g_unix_signal_add(SIGINT, on_interrupt, &run);
     g_unix_signal_add(SIGTERM, on_interrupt, &run);
-    const char *obstacle = run_points(&run, (const char *const *)options->points);
-    trial_end_player(&run.trial);
-    g_free(run.trial.cause);
+    const char *obstacle = run_checks(&run, (const char *const *)options->checks);
+    tester_end_player(&run.tester);
+    g_free(run.tester.cause);
     if (obstacle) {
         roda_print_error("%s", obstacle);
         return EXIT_FAILURE;

@@ -7,9 +7,9 @@ enum {
     DURATION_SLACK = 300 * G_TIME_SPAN_MILLISECOND, /* encoders pad sound */
 };
 
-const Sample *object_main_sample(const Trial *trial)
+const Sample *object_main_sample(const Tester *tester)
 {
-    return trial->samples->list->pdata[0];
+    return tester->samples->list->pdata[0];
 }
 
 static bool is_ink(const Sample *sample)
@@ -17,38 +17,38 @@ static bool is_ink(const Sample *sample)
     return sample->kind == SAMPLE_TEXT || sample->kind == SAMPLE_SUBTITLES;
 }
 
-static void describe_home(const Trial *trial, const Sample *sample, GVariantDict *options)
+static void describe_home(const Tester *tester, const Sample *sample, GVariantDict *options)
 {
     g_autofree char *folder = g_path_get_dirname(sample->path);
     g_autofree char *uri = g_filename_to_uri(folder, NULL, NULL);
     g_autofree char *root = g_strconcat(uri, g_str_has_suffix(uri, "/") ? "" : "/", NULL);
     g_autofree char *document = g_strconcat(root, "main.ncl", NULL);
-    g_autofree char *store = g_build_filename(trial->samples->folder, "store", NULL);
-    g_autofree char *data = g_build_filename(trial->samples->folder, "data", NULL);
+    g_autofree char *store = g_build_filename(tester->samples->folder, "store", NULL);
+    g_autofree char *data = g_build_filename(tester->samples->folder, "data", NULL);
     g_variant_dict_insert(options, "document", "s", document);
     g_variant_dict_insert(options, "root", "s", root);
     g_variant_dict_insert(options, "store", "^ay", store);
     g_variant_dict_insert(options, "data", "^ay", data);
 }
 
-Need *object_need(const Trial *trial, const Sample *sample)
+Need *object_need(const Tester *tester, const Sample *sample)
 {
     g_autofree char *uri = g_filename_to_uri(sample->path, NULL, NULL);
-    g_autoptr(GVariantDict) home = trial->player->is_imperative ? g_variant_dict_new(NULL) : NULL;
+    g_autoptr(GVariantDict) home = tester->player->is_imperative ? g_variant_dict_new(NULL) : NULL;
     if (home)
-        describe_home(trial, sample, home);
+        describe_home(tester, sample, home);
     return need_new(uri, NULL, home, NULL);
 }
 
-Object object_new(Trial *trial, const Sample *sample)
+Object object_new(Tester *tester, const Sample *sample)
 {
-    g_autoptr(Need) need = object_need(trial, sample);
-    if (!trial->peer ||
-        (trial->grant && (trial->player->per_object || !grant_covers(trial->grant, need))))
-        trial_start_player(trial, need, true);
-    Object object = {trial, sample, ++trial->last_number};
+    g_autoptr(Need) need = object_need(tester, sample);
+    if (!tester->peer ||
+        (tester->grant && (tester->player->per_object || !grant_covers(tester->grant, need))))
+        tester_start_player(tester, need, true);
+    Object object = {tester, sample, ++tester->last_number};
     g_snprintf(object.title, sizeof object.title, "object %u", object.number);
-    object.layer = screen_add_layer(trial->screen, object.title);
+    object.layer = screen_add_layer(tester->screen, object.title);
     return object;
 }
 
@@ -61,26 +61,26 @@ Message *object_send_prepare(Object *object, const char *uri, GVariant *extra)
     g_variant_dict_insert(&options, "name", "s", "sample");
     if (*sample->type)
         g_variant_dict_insert(&options, "type", "s", sample->type);
-    if (object->trial->player->is_imperative)
-        describe_home(object->trial, sample, &options);
+    if (object->tester->player->is_imperative)
+        describe_home(object->tester, sample, &options);
     GVariant *properties =
         is_ink(sample)
             ? g_variant_new_parsed("{'fontColor': <%u>, 'fontSize': <40.0>}", 0xff000000 | RED)
             : g_variant_new("a{sv}", NULL);
     g_autofree char *own_uri = g_filename_to_uri(sample->path, NULL, NULL);
-    return trial_send(object->trial, "Prepare",
-                      g_variant_new("(us@a{sv}@a{sv})", object->number, uri ? uri : own_uri,
-                                    properties, g_variant_dict_end(&options)));
+    return tester_send(object->tester, "Prepare",
+                       g_variant_new("(us@a{sv}@a{sv})", object->number, uri ? uri : own_uri,
+                                     properties, g_variant_dict_end(&options)));
 }
 
 void object_read_description(Object *object, Message *reply)
 {
-    Trial *trial = object->trial;
-    if (!trial_expect_success(trial, reply))
+    Tester *tester = object->tester;
+    if (!tester_expect_success(tester, reply))
         return;
-    const char *misdeed = conduct_judge_facts(reply->values);
-    if (misdeed)
-        trial_fail(trial, "it %s", misdeed);
+    const char *violation = conduct_judge_facts(reply->values);
+    if (violation)
+        tester_fail(tester, "it %s", violation);
     g_autoptr(GVariant) content = g_variant_get_child_value(reply->values, 0);
     gboolean is_visual = TRUE;
     g_variant_lookup(content, "visual", "b", &is_visual);
@@ -89,14 +89,14 @@ void object_read_description(Object *object, Message *reply)
 
     SampleKind kind = object->sample->kind;
     if (object->duration < 0 || object->duration > RODA_TIME_MAX)
-        trial_fail(trial, "it gave an impossible duration");
+        tester_fail(tester, "it gave an impossible duration");
     if ((kind == SAMPLE_FILM || kind == SAMPLE_SOUND) &&
         ABS(CLAMP(object->duration, 0, RODA_TIME_MAX) - SAMPLE_DURATION) > DURATION_SLACK)
-        trial_fail(trial, "it gave a duration of %.3f s for content of %.3f s",
-                   object->duration / 1e6, SAMPLE_DURATION / 1e6);
+        tester_fail(tester, "it gave a duration of %.3f s for content of %.3f s",
+                    object->duration / 1e6, SAMPLE_DURATION / 1e6);
     if (!is_visual && kind != SAMPLE_UNKNOWN && kind != SAMPLE_SOUND)
-        trial_fail(trial, "it said that the content is not visual");
-    if (!trial_goes_on(trial))
+        tester_fail(tester, "it said that the content is not visual");
+    if (!tester_goes_on(tester))
         object->duration = 0;
 }
 
@@ -106,37 +106,37 @@ void object_finish_prepare(Object *object, Message *reply)
     enum {
         SURFACE_WAIT = 2 * G_TIME_SPAN_SECOND,
     };
-    Trial *trial = object->trial;
+    Tester *tester = object->tester;
     object_read_description(object, reply);
-    if (trial_goes_on(trial) && object->is_visual &&
-        !screen_show(trial->screen, object->layer, SCREEN_WIDTH, SCREEN_HEIGHT, SURFACE_WAIT))
-        trial_fail(trial, "Prepare was answered with no frame on a toplevel titled \"%s\"",
-                   object->title);
+    if (tester_goes_on(tester) && object->is_visual &&
+        !screen_show(tester->screen, object->layer, SCREEN_WIDTH, SCREEN_HEIGHT, SURFACE_WAIT))
+        tester_fail(tester, "Prepare was answered with no frame on a toplevel titled \"%s\"",
+                    object->title);
 }
 
-Object *object_current(Trial *trial)
+Object *object_current(Tester *tester)
 {
-    if (!trial->object) {
-        Object object = object_new(trial, object_main_sample(trial));
+    if (!tester->object) {
+        Object object = object_new(tester, object_main_sample(tester));
         object_finish_prepare(&object, object_send_prepare(&object, NULL, NULL));
-        trial->object = g_memdup2(&object, sizeof object);
+        tester->object = g_memdup2(&object, sizeof object);
     }
-    return trial->object;
+    return tester->object;
 }
 
 Message *object_send_start(Object *object, gint64 offset)
 {
-    return trial_send(object->trial, "Start", g_variant_new("(usx)", object->number, "", offset));
+    return tester_send(object->tester, "Start", g_variant_new("(usx)", object->number, "", offset));
 }
 
 Message *object_send(Object *object, const char *instruction)
 {
-    return trial_send(object->trial, instruction, g_variant_new("(us)", object->number, ""));
+    return tester_send(object->tester, instruction, g_variant_new("(us)", object->number, ""));
 }
 
 static void expect_heard(Object *object, Message *reply)
 {
-    trial_expect_success(object->trial, reply);
+    tester_expect_success(object->tester, reply);
     g_autofree char *action = g_ascii_strdown(reply->name, -1);
     g_autofree char *words = g_strconcat("attribution heard starts ", action, NULL);
     if (object->sample->kind == SAMPLE_SCRIPT)
@@ -157,17 +157,17 @@ void object_act(Object *object, const char *instruction)
 
 void object_release(Object *object)
 {
-    trial_call(object->trial, "Release", g_variant_new("(u)", object->number));
+    tester_call(object->tester, "Release", g_variant_new("(u)", object->number));
 }
 
 void object_forget(Object *object)
 {
-    object->since = object->trial->last_place;
+    object->since = object->tester->last_place;
 }
 
 const Message *object_next(const Object *object, const char *signal, const Message *after)
 {
-    const GPtrArray *signals = object->trial->signals;
+    const GPtrArray *signals = object->tester->signals;
     for (guint i = 0; signals && i < signals->len; i++) {
         const Message *message = signals->pdata[i];
         if (message->place <= (after ? after->place : object->since) ||
@@ -211,16 +211,16 @@ static bool is_found(void *data)
 const Message *object_await(Object *object, const char *signal)
 {
     Search search = {object, signal};
-    if (trial_wait(object->trial, is_found, &search))
+    if (tester_wait(object->tester, is_found, &search))
         return search.found;
-    trial_fail(object->trial, "it sent no %s", signal);
+    tester_fail(object->tester, "it sent no %s", signal);
     return NULL;
 }
 
 void object_expect_transition(Object *object, const char *words)
 {
-    if (!trial_wait(object->trial, is_found, &(Search){object, "Transition", words}))
-        trial_fail(object->trial, "it sent no Transition \"%s\"", words);
+    if (!tester_wait(object->tester, is_found, &(Search){object, "Transition", words}))
+        tester_fail(object->tester, "it sent no Transition \"%s\"", words);
 }
 
 Position position_of(const Message *signal)
@@ -235,19 +235,19 @@ Position position_of(const Message *signal)
 static bool has_known_look(const Object *object)
 {
     SampleKind kind = object->sample->kind;
-    return trial_goes_on(object->trial) && kind != SAMPLE_UNKNOWN && kind != SAMPLE_SOUND;
+    return tester_goes_on(object->tester) && kind != SAMPLE_UNKNOWN && kind != SAMPLE_SOUND;
 }
 
 static bool shows(const Object *object, guint32 colour)
 {
-    return screen_share_of(object->trial->screen, colour) > (is_ink(object->sample) ? 0.01 : 0.9);
+    return screen_share_of(object->tester->screen, colour) > (is_ink(object->sample) ? 0.01 : 0.9);
 }
 
 void object_expect_colour(Object *object, guint32 colour, const char *when)
 {
     const char *name = colour == RED ? "red" : colour == LIME ? "lime" : "blue";
     if (has_known_look(object) && !shows(object, colour))
-        trial_fail(object->trial, "the picture is not %s %s", name, when);
+        tester_fail(object->tester, "the picture is not %s %s", name, when);
 }
 
 /* A film only moves on, so it cannot slip between these looks. */
@@ -257,5 +257,5 @@ void object_expect_picture(Object *object, const char *when)
         object_expect_colour(object, RED, when);
     else if (has_known_look(object) && !shows(object, RED) && !shows(object, LIME) &&
              !shows(object, BLUE))
-        trial_fail(object->trial, "the picture is not the film's %s", when);
+        tester_fail(object->tester, "the picture is not the film's %s", when);
 }

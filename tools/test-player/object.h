@@ -2,14 +2,14 @@
  */
 #pragma once
 
-#include "tools/test-player/trial.h"
+#include "tools/test-player/tester.h"
 
 #define RED 0xff0000U
 #define LIME 0x00ff00U
 #define BLUE 0x0000ffU
 
 typedef struct Object {
-    Trial *trial;
+    Tester *tester;
     const Sample *sample;
     guint32 number, layer;
     char title[32];
@@ -18,13 +18,13 @@ typedef struct Object {
     guint since;     /* signals up to this place are past */
 } Object;
 
-const Sample *object_main_sample(const Trial *trial);
+const Sample *object_main_sample(const Tester *tester);
 
 /* What the formatter would ask of a player's confinement for this sample. */
-Need *object_need(const Trial *trial, const Sample *sample);
+Need *object_need(const Tester *tester, const Sample *sample);
 
 /* Numbers an object and makes its layer. Starts another process where the formatter would. */
-Object object_new(Trial *trial, const Sample *sample);
+Object object_new(Tester *tester, const Sample *sample);
 
 /* `extra` is a floating a{sv} of more options, or NULL. With no `uri`, it is the sample's. */
 Message *object_send_prepare(Object *object, const char *uri, GVariant *extra);
@@ -34,7 +34,7 @@ void object_read_description(Object *object, Message *reply);
 void object_finish_prepare(Object *object, Message *reply);
 
 /* The object of the main sample, prepared and asleep. It lasts until the player is ended. */
-Object *object_current(Trial *trial);
+Object *object_current(Tester *tester);
 
 Message *object_send_start(Object *object, gint64 offset);
 /* Stop, Abort, Pause or Resume, for the whole content. */

@@ -12,9 +12,9 @@ typedef struct {
     const char *file;
     SampleKind kind;
     const char *types[4]; /* a wildcard is only with the commonest format of its family */
-} Stock;
+} BuiltinSample;
 
-static const Stock stock[] = {
+static const BuiltinSample builtin_samples[] = {
     {"film.mp4", SAMPLE_FILM, {"video/mp4", "video/*"}},
     {"film.webm", SAMPLE_FILM, {"video/webm"}},
     {"film.mpg", SAMPLE_FILM, {"video/mpeg"}},
@@ -41,9 +41,9 @@ static bool lists(GStrv list, const char *item)
 }
 
 /* These three give the type that a document would have for the sample, or NULL. */
-typedef const char *(*ClaimFunc)(const PlayerInfo *player, const Stock *item);
+typedef const char *(*ClaimFunc)(const PlayerInfo *player, const BuiltinSample *item);
 
-static const char *claim_by_type(const PlayerInfo *player, const Stock *item)
+static const char *claim_by_type(const PlayerInfo *player, const BuiltinSample *item)
 {
     for (const char *const *type = item->types; *type; type++)
         if (lists(player->media_types, *type))
@@ -51,14 +51,14 @@ static const char *claim_by_type(const PlayerInfo *player, const Stock *item)
     return NULL;
 }
 
-static const char *claim_by_extension(const PlayerInfo *player, const Stock *item)
+static const char *claim_by_extension(const PlayerInfo *player, const BuiltinSample *item)
 {
     return lists(player->extensions, strrchr(item->file, '.') + 1) ? "" : NULL;
 }
 
-static const char *claim_as_fallback(const PlayerInfo *player, const Stock *item)
+static const char *claim_as_fallback(const PlayerInfo *player, const BuiltinSample *item)
 {
-    return player->is_fallback && item == stock ? "" : NULL;
+    return player->is_fallback && item == builtin_samples ? "" : NULL;
 }
 
 static void sample_free(void *data)
@@ -73,7 +73,7 @@ static void add(Samples *samples, Sample sample)
     g_ptr_array_add(samples->list, g_memdup2(&sample, sizeof sample));
 }
 
-static bool unpack(Samples *samples, const Stock *item, const char *type, GError **error)
+static bool unpack(Samples *samples, const BuiltinSample *item, const char *type, GError **error)
 {
     g_autofree char *name = g_strconcat("/tv/roda/samples/", item->file, NULL);
     g_autoptr(GBytes) bytes = g_resources_lookup_data(name, G_RESOURCE_LOOKUP_FLAGS_NONE, error);
@@ -88,9 +88,9 @@ static bool unpack_claimed(Samples *samples, const PlayerInfo *player, GError **
 {
     static const ClaimFunc claims[] = {claim_by_type, claim_by_extension, claim_as_fallback};
     for (size_t way = 0; way < G_N_ELEMENTS(claims) && !samples->list->len; way++) {
-        for (size_t i = 0; i < G_N_ELEMENTS(stock); i++) {
-            const char *type = claims[way](player, &stock[i]);
-            if (type && !unpack(samples, &stock[i], type, error))
+        for (size_t i = 0; i < G_N_ELEMENTS(builtin_samples); i++) {
+            const char *type = claims[way](player, &builtin_samples[i]);
+            if (type && !unpack(samples, &builtin_samples[i], type, error))
                 return false;
         }
     }

@@ -25,7 +25,7 @@ typedef struct {
 
 typedef struct {
     char *folder;    /* a temporary one, which anyone may read */
-    GPtrArray *list; /* of Sample; the first is for every point, and there may be none */
+    GPtrArray *list; /* of Sample; the first is for every check, and there may be none */
 } Samples;
 
 /* One for each type that the player claims and we have, unless there is `content`. */

@@ -10,7 +10,7 @@
 #include "tools/test-player/wait.h"
 
 enum {
-    PATIENCE_MS = 20000,
+    TIMEOUT_MS = 20000,
     TOLERANCE = 64, /* for compression, and a YCbCr matrix other than the encoder's */
 };
 
@@ -28,18 +28,18 @@ static void on_presented(void *data, GVariant *arguments)
     g_variant_get(arguments, "(tx)", &screen->presented, &screen->presented_at);
 }
 
-static void on_lost(void *data, const char *fate)
+static void on_lost(void *data, const char *exit_text)
 {
     Screen *screen = data;
     g_free(screen->fault);
-    screen->fault = g_strconcat("the compositor ", fate, NULL);
+    screen->fault = g_strconcat("the compositor ", exit_text, NULL);
 }
 
 static GVariant *ask(Screen *screen, const char *method, GVariant *arguments)
 {
     g_autoptr(GError) error = NULL;
-    GVariant *results = roda_proxy_call_wait(peer_proxy(screen->compositor), method, arguments,
-                                             PATIENCE_MS, &error);
+    GVariant *results =
+        roda_proxy_call_wait(peer_proxy(screen->compositor), method, arguments, TIMEOUT_MS, &error);
     if (error && !screen->fault)
         screen->fault = g_strconcat("the compositor does not work: ", error->message, NULL);
     return results;
@@ -126,11 +126,11 @@ bool screen_show(Screen *screen, guint32 layer, int width, int height, gint64 lo
     if (screen->shown_layer && screen->shown_layer != layer)
         commit(screen, screen->shown_layer, g_variant_new_parsed("{'visible': <false>}"), 0);
     screen->shown_layer = layer;
-    wait_until(is_presented, screen, PATIENCE_MS * G_TIME_SPAN_MILLISECOND);
+    wait_until(is_presented, screen, TIMEOUT_MS * G_TIME_SPAN_MILLISECOND);
     gint64 deadline = g_get_monotonic_time() + longest;
     commit(screen, layer,
            g_variant_new_parsed("{'visible': <true>, 'size': <(%i, %i)>}", width, height), longest);
-    return wait_until(is_presented, screen, longest + PATIENCE_MS * G_TIME_SPAN_MILLISECOND) &&
+    return wait_until(is_presented, screen, longest + TIMEOUT_MS * G_TIME_SPAN_MILLISECOND) &&
            screen->presented_at < deadline;
 }
 

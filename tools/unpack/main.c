@@ -148,7 +148,7 @@ static void write_carousel(Unpacker *unpacker, Carousel *carousel)
                         "the stream ends during an update of carousel %u", carousel->id);
         return;
     }
-    g_autoptr(FileTree) tree = carousels_salvage(carousels, carousel);
+    g_autoptr(FileTree) tree = carousels_partial_tree(carousels, carousel);
     write_tree(unpacker, "carousel", carousel->id, carousel->pid, tree, ", incomplete");
     guint64 received, total;
     carousels_progress(carousels, carousel, &received, &total);
@@ -163,8 +163,8 @@ static void write_pushed_files(Unpacker *unpacker, StructureName metadata)
     g_autoptr(Resolution) files = references_resolve_metadata(unpacker->decoder, metadata);
     /* Somebody's private table may only look like an NCL section. */
     if (files->state == UNRESOLVABLE && files->pushed->entries->len == 0) {
-        notes_add(unpacker->decoder->notes, "structure %u is skipped: %s", metadata.id,
-                  files->cause);
+        warnings_add(unpacker->decoder->warnings, "structure %u is skipped: %s", metadata.id,
+                     files->cause);
         return;
     }
     write_tree(unpacker, "metadata", metadata.id, metadata.pid, files->pushed,
@@ -181,7 +181,7 @@ static void write_files(Unpacker *unpacker)
     const GPtrArray *carousels = carousels_list(unpacker->decoder->carousels);
     for (guint i = 0; i < carousels->len; i++)
         write_carousel(unpacker, carousels->pdata[i]);
-    carousels_note_strays(unpacker->decoder->carousels);
+    carousels_warn_of_strays(unpacker->decoder->carousels);
     g_autoptr(GArray) structures = structures_list(unpacker->decoder->structures);
     for (guint i = 0; i < structures->len; i++)
         if (g_array_index(structures, StructureName, i).type == STRUCTURE_METADATA)
@@ -214,9 +214,10 @@ static int unpack(const char *input, const char *folder)
     }
     g_autoptr(GHashTable) names = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     Unpacker unpacker = {input, folder, .names = names};
-    g_autoptr(Notes) notes = notes_new(warn, &unpacker);
+    g_autoptr(Warnings) warnings = warnings_new(warn, &unpacker);
     g_autoptr(Listing) listing = listing_new();
-    g_autoptr(Decoder) decoder = unpacker.decoder = decoder_new(&listing_listener, listing, notes);
+    g_autoptr(Decoder) decoder = unpacker.decoder =
+        decoder_new(&listing_listener, listing, warnings);
     bool is_decoded = confine_to(folder) && decode(&unpacker, file);
     fclose(file);
     if (!is_decoded)

@@ -1,12 +1,12 @@
 /*
- * roda-join: makes a formatter an active device of another receiver. It carries orders from the
+ * roda-join: makes a formatter an active device of another receiver. It carries commands from the
  * parent's server to tv.roda.Device1, and reports and input back.
  */
 #include <stdlib.h>
 #include <string.h>
 
 #include "clients/devices/attachment.h"
-#include "clients/devices/join/inbox.h"
+#include "clients/devices/join/command-queue.h"
 #include "clients/devices/join/parent-clock.h"
 #include "clients/devices/wire.h"
 #include "common/process/confinement.h"
@@ -35,9 +35,9 @@ typedef struct {
 
     ParentClock clock;
     gint64 heard; /* the moment of the parent's last word */
-    guint pulse, patience;
-    Inbox *inbox;
-    GQueue early; /* of orders that came before the clock was known */
+    guint keepalive, first_files_timer;
+    CommandQueue *queue;
+    GQueue early; /* of commands that came before the clock was known */
 } Join;
 
 G_GNUC_PRINTF(2, 3) static void fail(Join *join, const char *format, ...)
@@ -111,13 +111,13 @@ static void on_document_ended(void *data, GVariant *arguments)
 
 static void become_ready(Join *join)
 {
-    if (join->patience)
+    if (join->first_files_timer)
         roda_print_note("joined as a device of class %u", join->device_class);
-    g_clear_handle_id(&join->patience, g_source_remove);
+    g_clear_handle_id(&join->first_files_timer, g_source_remove);
     attachment_note_ready(join->attachment);
 }
 
-static gboolean on_impatient(void *join)
+static gboolean on_first_files_late(void *join)
 {
     become_ready(join);
     return G_SOURCE_REMOVE;
@@ -128,27 +128,27 @@ static void on_obeyed(void *data, GVariant *results, const GError *error)
     Join *join = data;
     if (g_error_matches(error, RODA_ERROR, RODA_ERROR_WRONG_STATE))
         fail(join, "%s", error->message);
-    else if (results && inbox_is_empty(join->inbox))
+    else if (results && command_queue_is_empty(join->queue))
         become_ready(join);
 }
 
 static void deliver(void *data, GVariant *given)
 {
     Join *join = data;
-    g_autoptr(GVariant) orders = g_variant_ref_sink(given);
+    g_autoptr(GVariant) commands = g_variant_ref_sink(given);
     if (roda_bus_backlog(join->attachment->bus) > MAX_BUS_BACKLOG)
         fail(join, "the parent sends more than this receiver can take");
-    else if (g_variant_n_children(orders) || join->patience)
+    else if (g_variant_n_children(commands) || join->first_files_timer)
         roda_proxy_call(join->device, "Obey",
-                        g_variant_new("(@a(suv)x)", orders, parent_clock_ahead(&join->clock)),
+                        g_variant_new("(@a(suv)x)", commands, parent_clock_ahead(&join->clock)),
                         CALL_TIMEOUT_MS, on_obeyed, join);
 }
 
-static void pass_orders_on(Join *join)
+static void pass_commands_on(Join *join)
 {
-    while (join->inbox && parent_clock_is_known(&join->clock) && join->early.length) {
-        g_autoptr(GVariant) orders = g_queue_pop_head(&join->early);
-        if (!inbox_add(join->inbox, orders))
+    while (join->queue && parent_clock_is_known(&join->clock) && join->early.length) {
+        g_autoptr(GVariant) commands = g_queue_pop_head(&join->early);
+        if (!command_queue_add(join->queue, commands))
             fail(join, "the parent's files come too slowly for its orders");
     }
 }
@@ -156,11 +156,11 @@ static void pass_orders_on(Join *join)
 static void hear_words(Join *join, char **words)
 {
     gint64 now = g_get_monotonic_time(), asked, told;
-    if (g_str_equal(words[0], "welcome") && words[1] && !join->inbox) {
+    if (g_str_equal(words[0], "welcome") && words[1] && !join->queue) {
         g_autofree char *secret = g_uri_escape_string(words[1], NULL, FALSE);
         g_autofree char *files = g_strdup_printf("%sfiles/%s/", join->url, secret);
-        join->inbox = inbox_new(join->http, files, join->folder, deliver, join);
-        join->patience = g_timeout_add(FIRST_FILES_MS, on_impatient, join);
+        join->queue = command_queue_new(join->http, files, join->folder, deliver, join);
+        join->first_files_timer = g_timeout_add(FIRST_FILES_MS, on_first_files_late, join);
     } else if (g_str_equal(words[0], "time") && g_strv_length(words) >= 3 &&
                g_ascii_string_to_signed(words[1], 10, 0, now, &asked, NULL) &&
                g_ascii_string_to_signed(words[2], 10, 0, G_MAXINT64 / 2, &told, NULL)) {
@@ -181,21 +181,21 @@ static void on_message(SoupWebsocketConnection *parent, int type, GBytes *messag
     memcpy(&tag, bytes + 1, sizeof tag);
     say_number(join, "got", GUINT32_FROM_BE(tag));
     length -= WIRE_HEADER_BYTES;
-    if (*bytes == PARCEL_WORDS) {
+    if (*bytes == MESSAGE_WORDS) {
         g_auto(GStrv) words = wire_split_words(bytes + WIRE_HEADER_BYTES, length);
         if (words)
             hear_words(join, words);
-    } else if (*bytes == PARCEL_ORDERS) {
-        GVariant *orders = wire_read_orders(bytes + WIRE_HEADER_BYTES, length);
-        if (orders)
-            g_queue_push_tail(&join->early, orders);
+    } else if (*bytes == MESSAGE_COMMANDS) {
+        GVariant *commands = wire_read_commands(bytes + WIRE_HEADER_BYTES, length);
+        if (commands)
+            g_queue_push_tail(&join->early, commands);
         else
             fail(join, "the parent sent orders that cannot be read");
     }
-    pass_orders_on(join);
+    pass_commands_on(join);
 }
 
-static gboolean on_pulse(void *data)
+static gboolean on_keepalive(void *data)
 {
     Join *join = data;
     if (g_get_monotonic_time() - join->heard > WIRE_SILENCE_SECONDS * G_TIME_SPAN_SECOND)
@@ -225,7 +225,7 @@ static void on_connected(GObject *http, GAsyncResult *result, void *data)
     join->parent = soup_session_websocket_connect_finish(SOUP_SESSION(http), result, &error);
     guint status = soup_message_get_status(join->request);
     if (join->parent) {
-        soup_websocket_connection_set_max_incoming_payload_size(join->parent, WIRE_MAX_PARCEL);
+        soup_websocket_connection_set_max_incoming_payload_size(join->parent, WIRE_MAX_MESSAGE);
         g_signal_connect(join->parent, "message", G_CALLBACK(on_message), join);
         g_signal_connect(join->parent, "closed", G_CALLBACK(on_closed), join);
     } else if (status == SOUP_STATUS_FORBIDDEN || status == SOUP_STATUS_UNAUTHORIZED) {
@@ -259,7 +259,7 @@ static void on_following(void *data, GVariant *results, const GError *error)
     }
     soup_message_add_flags(join->request, SOUP_MESSAGE_NO_REDIRECT);
     join->heard = g_get_monotonic_time();
-    join->pulse = g_timeout_add_seconds(WIRE_PULSE_SECONDS, on_pulse, join);
+    join->keepalive = g_timeout_add_seconds(WIRE_KEEPALIVE_SECONDS, on_keepalive, join);
     soup_session_websocket_connect_async(join->http, join->request, NULL, NULL, G_PRIORITY_DEFAULT,
                                          NULL, on_connected, join);
 }
@@ -291,9 +291,9 @@ static int run(Join *join)
                     CALL_TIMEOUT_MS, on_following, join);
     int status = attachment_run(join->attachment);
 
-    g_clear_handle_id(&join->pulse, g_source_remove);
-    g_clear_handle_id(&join->patience, g_source_remove);
-    g_clear_pointer(&join->inbox, inbox_free);
+    g_clear_handle_id(&join->keepalive, g_source_remove);
+    g_clear_handle_id(&join->first_files_timer, g_source_remove);
+    g_clear_pointer(&join->queue, command_queue_free);
     g_queue_clear_full(&join->early, (GDestroyNotify)g_variant_unref);
     if (join->parent)
         g_signal_handlers_disconnect_by_data(join->parent, join);

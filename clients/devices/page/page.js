@@ -90,12 +90,12 @@ function hear(body) {
   updateSound();
 }
 
-async function take(from, parcel) {
-  const header = new DataView(parcel);
+async function take(from, message) {
+  const header = new DataView(message);
   const handle = {W: hear, P: draw, S: play}[String.fromCharCode(header.getUint8(0))];
   try {
     if (handle && from === socket)
-      await handle(parcel.slice(5));
+      await handle(message.slice(5));
   } finally {
     if (from === socket)
       say("got", header.getUint32(1));

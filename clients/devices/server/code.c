@@ -10,12 +10,12 @@ struct Code {
     RodaProxy *devices;
     RodaProxy *formatter;
     QRcode *symbol;
-    bool invites, is_asked_for, is_shown;
+    bool shows_code, is_asked_for, is_shown;
 };
 
 static void update(Code *code)
 {
-    bool shows = code->invites || code->is_asked_for;
+    bool shows = code->shows_code || code->is_asked_for;
     if (!code->symbol || shows == code->is_shown)
         return;
     code->is_shown = shows;
@@ -65,7 +65,7 @@ static void on_ended(void *data, GVariant *arguments)
                         NULL, NULL);
 }
 
-Code *code_new(const Attachment *attachment, RodaProxy *devices, const char *url, bool invites)
+Code *code_new(const Attachment *attachment, RodaProxy *devices, const char *url, bool shows_code)
 {
     static const RodaSignal signals[] = {{"SettingChanged", on_setting_changed},
                                          {"DocumentStarted", on_started},
@@ -73,7 +73,7 @@ Code *code_new(const Attachment *attachment, RodaProxy *devices, const char *url
                                          {0}};
     Code *code = g_new(Code, 1);
     *code = (Code){devices, attachment_proxy(attachment, &roda_formatter1, signals, code),
-                   QRcode_encodeString(url, 0, QR_ECLEVEL_M, QR_MODE_8, 1), invites};
+                   QRcode_encodeString(url, 0, QR_ECLEVEL_M, QR_MODE_8, 1), shows_code};
     update(code);
     on_started(code, NULL);
     return code;
@@ -81,7 +81,7 @@ Code *code_new(const Attachment *attachment, RodaProxy *devices, const char *url
 
 void code_note_joined(Code *code)
 {
-    code->invites = false;
+    code->shows_code = false;
     update(code);
 }
 

@@ -6,7 +6,7 @@ enum {
 
 typedef struct {
     guint32 tag;
-    ParcelKind kind;
+    MessageKind kind;
     size_t length;
 } Receipt;
 
@@ -16,7 +16,7 @@ struct Connection {
     void (*ended)(void *data);
     void *data;
 
-    GQueue receipts; /* of the parcels that it has yet to answer */
+    GQueue receipts; /* of the messages that it has yet to answer */
     size_t unanswered_bytes;
     guint unanswered[128]; /* by kind */
     GSource *deadline;
@@ -86,10 +86,10 @@ static void renew_deadline(Connection *connection)
             owes ? g_get_monotonic_time() + WIRE_SILENCE_SECONDS * G_TIME_SPAN_SECOND : -1);
 }
 
-void connection_send(Connection *connection, ParcelKind kind, const void *body, size_t length)
+void connection_send(Connection *connection, MessageKind kind, const void *body, size_t length)
 {
     if (connection->receipts.length >= MAX_UNANSWERED ||
-        connection->unanswered_bytes + length + WIRE_HEADER_BYTES > WIRE_MAX_PARCEL)
+        connection->unanswered_bytes + length + WIRE_HEADER_BYTES > WIRE_MAX_MESSAGE)
         connection_drop(connection, "it has fallen too far behind");
     if (connection->fault || !is_open(connection))
         return;
@@ -101,15 +101,15 @@ void connection_send(Connection *connection, ParcelKind kind, const void *body, 
         renew_deadline(connection);
 
     guint32 tag = GUINT32_TO_BE(receipt.tag);
-    g_autoptr(GByteArray) parcel = g_byte_array_sized_new(WIRE_HEADER_BYTES + length);
-    g_byte_array_append(parcel, &(guint8){kind}, 1);
-    g_byte_array_append(parcel, (guint8 *)&tag, sizeof tag);
+    g_autoptr(GByteArray) message = g_byte_array_sized_new(WIRE_HEADER_BYTES + length);
+    g_byte_array_append(message, &(guint8){kind}, 1);
+    g_byte_array_append(message, (guint8 *)&tag, sizeof tag);
     if (length)
-        g_byte_array_append(parcel, body, length);
-    soup_websocket_connection_send_binary(connection->socket, parcel->data, parcel->len);
+        g_byte_array_append(message, body, length);
+    soup_websocket_connection_send_binary(connection->socket, message->data, message->len);
 }
 
-bool connection_take_answer(Connection *connection, const char *tag, ParcelKind *kind)
+bool connection_take_answer(Connection *connection, const char *tag, MessageKind *kind)
 {
     const Receipt *oldest = g_queue_peek_head(&connection->receipts);
     if (!oldest || !g_ascii_string_to_unsigned(tag, 10, oldest->tag, oldest->tag, NULL, NULL))
@@ -122,7 +122,7 @@ bool connection_take_answer(Connection *connection, const char *tag, ParcelKind 
     return true;
 }
 
-guint connection_count_unanswered(const Connection *connection, ParcelKind kind)
+guint connection_count_unanswered(const Connection *connection, MessageKind kind)
 {
     return connection->unanswered[kind];
 }

@@ -1,5 +1,5 @@
 /*
- * The sending side of one device's WebSocket. It knows which parcels the device has yet to answer,
+ * The sending side of one device's WebSocket. It knows which messages the device has yet to answer,
  * and ends when the device falls too far behind or stays silent for too long.
  */
 #pragma once
@@ -16,14 +16,14 @@ Connection *connection_new(SoupWebsocketConnection *socket, bool is_active,
 void connection_free(Connection *connection);
 
 /* A device that is too far behind is dropped, but never from inside this call. */
-void connection_send(Connection *connection, ParcelKind kind, const void *body, size_t length);
+void connection_send(Connection *connection, MessageKind kind, const void *body, size_t length);
 
 /* Takes the device's answer, and gives the kind answered. False unless `tag` is the oldest one's.
  */
-bool connection_take_answer(Connection *connection, const char *tag, ParcelKind *kind);
+bool connection_take_answer(Connection *connection, const char *tag, MessageKind *kind);
 
-/* How many parcels of that kind it has yet to answer. */
-guint connection_count_unanswered(const Connection *connection, ParcelKind kind);
+/* How many messages of that kind it has yet to answer. */
+guint connection_count_unanswered(const Connection *connection, MessageKind kind);
 
 /* Makes it end soon. The device is told the first `fault`. */
 void connection_drop(Connection *connection, const char *fault);

@@ -3,7 +3,7 @@
  * changed it. A viewer that has room is sent the bands that are newer than what it has, so a slow
  * one skips frames at no cost to the rest, a new one gets all, and a still picture sends nothing.
  *
- * A parcel is the width and the height, then for each band its top row, its length and its bytes.
+ * A message is the width and the height, then for each band its top row, its length and its bytes.
  * Each number is 32 bits, big-endian.
  */
 #define G_LOG_DOMAIN "roda-devices"
@@ -110,31 +110,31 @@ static bool take_picture(Feed *feed, GVariant *results)
     return true;
 }
 
-static void append_number(GByteArray *parcel, guint32 number)
+static void append_number(GByteArray *message, guint32 number)
 {
     number = GUINT32_TO_BE(number);
-    g_byte_array_append(parcel, (guint8 *)&number, sizeof number);
+    g_byte_array_append(message, (guint8 *)&number, sizeof number);
 }
 
 static void send_news(Feed *feed, Viewer *viewer)
 {
-    g_autoptr(GByteArray) parcel = g_byte_array_new();
-    append_number(parcel, feed->width);
-    append_number(parcel, feed->height);
-    guint empty = parcel->len;
+    g_autoptr(GByteArray) message = g_byte_array_new();
+    append_number(message, feed->width);
+    append_number(message, feed->height);
+    guint empty = message->len;
     for (guint i = 0; i < feed->bands->len; i++) {
         const Band *band = &g_array_index(feed->bands, Band, i);
         if (band->frame <= viewer->frame)
             continue;
-        append_number(parcel, i * BAND_ROWS);
-        append_number(parcel, g_bytes_get_size(band->jpeg));
-        g_byte_array_append(parcel, g_bytes_get_data(band->jpeg, NULL),
+        append_number(message, i * BAND_ROWS);
+        append_number(message, g_bytes_get_size(band->jpeg));
+        g_byte_array_append(message, g_bytes_get_data(band->jpeg, NULL),
                             g_bytes_get_size(band->jpeg));
     }
     viewer->frame = feed->frame;
-    if (parcel->len == empty)
+    if (message->len == empty)
         return;
-    connection_send(viewer->connection, PARCEL_PICTURE, parcel->data, parcel->len);
+    connection_send(viewer->connection, MESSAGE_PICTURE, message->data, message->len);
     feed->sent++;
 }
 
@@ -156,7 +156,7 @@ static void on_captured(void *data, GVariant *results, const GError *error)
 
 static bool has_room(const Viewer *viewer)
 {
-    return connection_count_unanswered(viewer->connection, PARCEL_PICTURE) < MAX_UNANSWERED;
+    return connection_count_unanswered(viewer->connection, MESSAGE_PICTURE) < MAX_UNANSWERED;
 }
 
 void feed_serve(Feed *feed)

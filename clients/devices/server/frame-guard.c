@@ -1,6 +1,6 @@
 #include "clients/devices/server/frame-guard.h"
 
-#include "clients/devices/server/allowance.h"
+#include "clients/devices/server/rate-limit.h"
 #include "clients/devices/wire.h"
 
 enum {
@@ -17,7 +17,7 @@ G_DECLARE_FINAL_TYPE(FrameGuard, frame_guard, FRAME, GUARD, SoupWebsocketExtensi
 struct _FrameGuard {
     SoupWebsocketExtension parent;
     size_t gathered; /* of the message under way */
-    Allowance others;
+    RateLimit others;
 };
 
 G_DEFINE_FINAL_TYPE(FrameGuard, frame_guard, SOUP_TYPE_WEBSOCKET_EXTENSION)
@@ -30,7 +30,7 @@ static GBytes *judge_frame(SoupWebsocketExtension *extension, guint8 *header, GB
     if (!(*header & IS_CONTROL))
         guard->gathered += g_bytes_get_size(payload);
     if (guard->gathered > WIRE_MAX_LINE ||
-        (!ends_line && !allowance_spend(&guard->others, OTHERS_PER_SECOND, OTHER_BURST))) {
+        (!ends_line && !rate_limit_take(&guard->others, OTHERS_PER_SECOND, OTHER_BURST))) {
         g_set_error_literal(error, SOUP_WEBSOCKET_ERROR, SOUP_WEBSOCKET_CLOSE_TOO_BIG,
                             "it sends too much");
         g_bytes_unref(payload);

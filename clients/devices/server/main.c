@@ -20,15 +20,15 @@ enum {
     MAX_MEMORY_MIB = 1024,
 };
 
-static void on_orders(void *server, GVariant *arguments)
+static void on_commands(void *server, GVariant *arguments)
 {
     guint32 number;
-    g_autoptr(GVariant) orders = NULL;
-    g_variant_get(arguments, "(u@a(suv))", &number, &orders);
+    g_autoptr(GVariant) commands = NULL;
+    g_variant_get(arguments, "(u@a(suv))", &number, &commands);
     Connection *connection = session_find_connection(server, number);
-    g_autoptr(GBytes) bytes = connection ? wire_write_orders(orders) : NULL;
+    g_autoptr(GBytes) bytes = connection ? wire_write_commands(commands) : NULL;
     if (bytes)
-        connection_send(connection, PARCEL_ORDERS, g_bytes_get_data(bytes, NULL),
+        connection_send(connection, MESSAGE_COMMANDS, g_bytes_get_data(bytes, NULL),
                         g_bytes_get_size(bytes));
 }
 
@@ -55,12 +55,12 @@ static bool attend(Server *server, GError **error)
     return reply;
 }
 
-static int serve(Server *server, Gate *gate, bool invites)
+static int serve(Server *server, Listener *listener, bool shows_code)
 {
     for (guint32 i = 0; i < G_N_ELEMENTS(server->feeds); i++)
         server->feeds[i] = feed_new(server->attachment, i);
-    g_autoptr(Site) site = site_new(server, gate);
-    server->code = code_new(server->attachment, server->devices, site_url(site), invites);
+    g_autoptr(Site) site = site_new(server, listener);
+    server->code = code_new(server->attachment, server->devices, site_url(site), shows_code);
     roda_print_note("devices can join at %s", site_url(site));
     attachment_note_ready(server->attachment);
     int status = attachment_run(server->attachment);
@@ -72,12 +72,12 @@ static int serve(Server *server, Gate *gate, bool invites)
     return status;
 }
 
-static int run(Attachment *attachment, const char *address, bool invites, bool allows_view)
+static int run(Attachment *attachment, const char *address, bool shows_code, bool allows_view)
 {
-    static const RodaSignal signals[] = {{"Orders", on_orders}, {"Sound", on_sound}, {0}};
+    static const RodaSignal signals[] = {{"Orders", on_commands}, {"Sound", on_sound}, {0}};
     g_autoptr(GError) error = NULL;
-    g_autoptr(Gate) gate = NULL;
-    if (!attachment_open(attachment, &error) || !(gate = gate_new(address, &error)) ||
+    g_autoptr(Listener) listener = NULL;
+    if (!attachment_open(attachment, &error) || !(listener = listener_new(address, &error)) ||
         !confine(&error)) {
         roda_print_error("%s", error->message);
         return EXIT_FAILURE;
@@ -87,7 +87,7 @@ static int run(Attachment *attachment, const char *address, bool invites, bool a
     g_autoptr(RodaProxy) devices = attachment_proxy(attachment, &roda_devices1, signals, &server);
     server.devices = devices;
     server.mixer = mixer_new();
-    int status = attend(&server, &error) ? serve(&server, gate, invites) : EXIT_FAILURE;
+    int status = attend(&server, &error) ? serve(&server, listener, shows_code) : EXIT_FAILURE;
     if (error)
         roda_print_error("%s", error->message);
     mixer_free(server.mixer);
@@ -97,10 +97,10 @@ static int run(Attachment *attachment, const char *address, bool invites, bool a
 int main(int argc, char **argv)
 {
     g_autofree char *address = NULL;
-    gboolean invites = FALSE, allows_view = FALSE;
+    gboolean shows_code = FALSE, allows_view = FALSE;
     const GOptionEntry entries[] = {
         {"listen", 0, 0, G_OPTION_ARG_FILENAME, &address, "Where devices join", "ADDRESS:PORT"},
-        {"code", 0, 0, G_OPTION_ARG_NONE, &invites, "Show a QR code until one has", NULL},
+        {"code", 0, 0, G_OPTION_ARG_NONE, &shows_code, "Show a QR code until one has", NULL},
         {"view", 0, 0, G_OPTION_ARG_NONE, &allows_view, "Offer the main screen too", NULL},
         {0},
     };
@@ -112,5 +112,5 @@ int main(int argc, char **argv)
     if (!address || !*address || g_str_equal(address, DEVICES_OFF))
         return EXIT_SUCCESS;
     g_autofree char *code = devices_configured("Code");
-    return run(&attachment, address, invites || g_strcmp0(code, "true") == 0, allows_view);
+    return run(&attachment, address, shows_code || g_strcmp0(code, "true") == 0, allows_view);
 }

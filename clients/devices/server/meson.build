@@ -1,8 +1,8 @@
 programs += {
   'name': 'roda-devices',
   'sources': files(
-    'code.c', 'connection.c', 'feed.c', 'frame-guard.c', 'gate.c', 'main.c', 'mixer.c', 'secret.c',
-    'session.c', 'site.c',
+    'code.c', 'connection.c', 'feed.c', 'frame-guard.c', 'listener.c', 'main.c', 'mixer.c',
+    'secret.c', 'session.c', 'site.c',
   ) + devices_page,
   'dependencies': [
     devices_common,

@@ -65,16 +65,16 @@ static void send_block(Mixer *mixer)
     mixer->head += BLOCK_FRAMES;
     for (guint i = 0; i < mixer->listeners->len && !is_silent; i++) {
         Connection *connection = mixer->listeners->pdata[i];
-        if (connection_count_unanswered(connection, PARCEL_SOUND) < MAX_UNANSWERED)
-            connection_send(connection, PARCEL_SOUND, block, sizeof block);
+        if (connection_count_unanswered(connection, MESSAGE_SOUND) < MAX_UNANSWERED)
+            connection_send(connection, MESSAGE_SOUND, block, sizeof block);
     }
 }
 
 static gboolean on_block_due(void *data)
 {
     Mixer *mixer = data;
-    gint64 ripe = frame_at(g_get_monotonic_time()) - DELAY_FRAMES;
-    while (mixer->head < mixer->end && mixer->head + BLOCK_FRAMES <= ripe)
+    gint64 due = frame_at(g_get_monotonic_time()) - DELAY_FRAMES;
+    while (mixer->head < mixer->end && mixer->head + BLOCK_FRAMES <= due)
         send_block(mixer);
     if (mixer->head < mixer->end)
         return G_SOURCE_CONTINUE;

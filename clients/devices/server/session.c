@@ -3,7 +3,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "clients/devices/server/allowance.h"
+#include "clients/devices/server/rate-limit.h"
 #include "clients/devices/server/secret.h"
 #include "protocol/bus/interfaces.h"
 #include "protocol/keys.h"
@@ -20,7 +20,7 @@ enum {
     /* Nothing is queued without end for a formatter that is not reading. */
     MAX_BUS_BACKLOG = 8 << 20,
     JOIN_TIMEOUT_MS = 25000,
-    FAREWELL_MS = 300,
+    CLOSE_WAIT_MS = 300,
 };
 
 typedef struct {
@@ -31,7 +31,7 @@ typedef struct {
     guint32 number, device_class;
     char *secret;
     GHashTable *held_keys;
-    Allowance lines, inputs;
+    RateLimit lines, inputs;
 } Session;
 
 static bool read_number(GHashTable *fields, const char *name, guint least, guint most,
@@ -101,17 +101,17 @@ static void session_free(void *data)
 static void send_words(Session *session, const char *const *words)
 {
     g_autofree char *line = wire_join_words(words);
-    connection_send(session->connection, PARCEL_WORDS, line, strlen(line));
+    connection_send(session->connection, MESSAGE_WORDS, line, strlen(line));
 }
 
 /* Each of these takes the words after the first, and returns whether they were valid. */
 
 static bool hear_got(Session *session, char **words)
 {
-    ParcelKind kind;
+    MessageKind kind;
     if (!connection_take_answer(session->connection, words[0], &kind))
         return false;
-    if (kind == PARCEL_PICTURE)
+    if (kind == MESSAGE_PICTURE)
         feed_serve(session->server->feeds[session->device_class]);
     return true;
 }
@@ -122,7 +122,7 @@ static bool hear_key(Session *session, char **words)
     bool pressed = g_str_equal(words[1], "down");
     if (!key || !(pressed || g_str_equal(words[1], "up")))
         return false;
-    if (pressed ? !allowance_spend(&session->inputs, INPUTS_PER_SECOND, INPUT_BURST)
+    if (pressed ? !rate_limit_take(&session->inputs, INPUTS_PER_SECOND, INPUT_BURST)
                 : !g_hash_table_remove(session->held_keys, key))
         return true;
     tell(session, "Key", g_variant_new("(usb)", session->number, key, pressed));
@@ -147,7 +147,7 @@ static bool hear_pointer(Session *session, char **words)
         return false;
     /* Moves get half of the burst, so that a busy mouse does not use up the clicks. */
     int burst = g_str_equal(words[0], "move") ? INPUT_BURST / 2 : INPUT_BURST;
-    if (allowance_spend(&session->inputs, INPUTS_PER_SECOND, burst))
+    if (rate_limit_take(&session->inputs, INPUTS_PER_SECOND, burst))
         tell(session, "Pointer", g_variant_new("(usdd)", session->number, words[0], x, y));
     return true;
 }
@@ -201,7 +201,7 @@ static void on_message(SoupWebsocketConnection *socket, int type, GBytes *messag
         return;
     g_auto(GStrv) words =
         wire_split_words(g_bytes_get_data(message, NULL), g_bytes_get_size(message));
-    if (!allowance_spend(&session->lines, LINES_PER_SECOND, LINE_BURST) ||
+    if (!rate_limit_take(&session->lines, LINES_PER_SECOND, LINE_BURST) ||
         roda_bus_backlog(session->server->attachment->bus) > MAX_BUS_BACKLOG)
         connection_drop(session->connection, "it sends too much");
     else if (type != SOUP_WEBSOCKET_DATA_TEXT || !hear(session, words))
@@ -267,7 +267,7 @@ void sessions_end(Server *server)
                          "the receiver has ended");
     }
     bool is_late = false;
-    guint timer = g_timeout_add_once(FAREWELL_MS, note_late, &is_late);
+    guint timer = g_timeout_add_once(CLOSE_WAIT_MS, note_late, &is_late);
     while (server->sessions->len && !is_late)
         g_main_context_iteration(NULL, TRUE);
     if (!is_late)

@@ -6,8 +6,8 @@
 
 #include <string.h>
 
-#include "clients/devices/server/allowance.h"
 #include "clients/devices/server/frame-guard.h"
+#include "clients/devices/server/rate-limit.h"
 #include "clients/devices/server/secret.h"
 #include "clients/devices/server/session.h"
 
@@ -38,11 +38,11 @@ static const struct {
 
 struct Site {
     Server *server;
-    Gate *gate;
+    Listener *listener;
     SoupServer *http;
     char *token;
     char *url;
-    Allowance joins, requests;
+    RateLimit joins, requests;
 };
 
 /* What follows the token in the path; NULL without it. */
@@ -83,7 +83,7 @@ static void on_headers(SoupServerMessage *message, Site *site)
         refuse(message, SOUP_STATUS_FORBIDDEN, "Open the address that the receiver shows.\n");
     else if (method != SOUP_METHOD_GET && method != SOUP_METHOD_HEAD)
         refuse(message, SOUP_STATUS_METHOD_NOT_ALLOWED, "There is only GET.\n");
-    else if (!allowance_spend(&site->requests, REQUESTS_PER_SECOND, REQUEST_BURST))
+    else if (!rate_limit_take(&site->requests, REQUESTS_PER_SECOND, REQUEST_BURST))
         refuse(message, STATUS_TOO_MANY_REQUESTS, "Requests are coming too fast.\n");
 }
 
@@ -111,9 +111,10 @@ static void serve_socket(Site *site, SoupServerMessage *message)
         refuse(message, SOUP_STATUS_BAD_REQUEST, "The version, class or size is not valid.\n");
     else if (hello->device_class == CLASS_MAIN && !site->server->allows_view)
         refuse(message, SOUP_STATUS_FORBIDDEN, "The main screen is not offered.\n");
-    else if (!allowance_spend(&site->joins, JOINS_PER_SECOND, MAX_SESSIONS))
+    else if (!rate_limit_take(&site->joins, JOINS_PER_SECOND, MAX_SESSIONS))
         refuse(message, STATUS_TOO_MANY_REQUESTS, "Devices are joining too fast.\n");
-    else if (site->server->sessions->len >= MAX_SESSIONS || !gate_admit(site->gate, message))
+    else if (site->server->sessions->len >= MAX_SESSIONS ||
+             !listener_admit(site->listener, message))
         refuse(message, SOUP_STATUS_SERVICE_UNAVAILABLE, "There are too many devices.\n");
     else if (soup_websocket_server_process_handshake(message, NULL, NULL, NULL, NULL))
         g_signal_connect(message, "wrote-informational", G_CALLBACK(on_upgraded), site);
@@ -157,7 +158,7 @@ static void serve_file(Site *site, SoupServerMessage *message, const char *name)
         refuse(message, SOUP_STATUS_FORBIDDEN, "Files are for devices that have joined.\n");
         return;
     }
-    if (!gate_admit(site->gate, message)) {
+    if (!listener_admit(site->listener, message)) {
         refuse(message, SOUP_STATUS_SERVICE_UNAVAILABLE, "There are too many connections.\n");
         return;
     }
@@ -201,14 +202,14 @@ static void on_get(SoupServer *http, SoupServerMessage *message, const char *pat
         refuse(message, SOUP_STATUS_NOT_FOUND, "There is no such page.\n");
 }
 
-Site *site_new(Server *server, Gate *gate)
+Site *site_new(Server *server, Listener *listener)
 {
     Site *site = g_new(Site, 1);
-    *site = (Site){server, gate, soup_server_new("raw-paths", TRUE, NULL), secret_new()};
-    site->url = g_strdup_printf("http://%s/%s", gate_authority(gate), site->token);
+    *site = (Site){server, listener, soup_server_new("raw-paths", TRUE, NULL), secret_new()};
+    site->url = g_strdup_printf("http://%s/%s", listener_authority(listener), site->token);
     g_signal_connect(site->http, "request-started", G_CALLBACK(on_request), site);
     soup_server_add_handler(site->http, NULL, on_get, site, NULL);
-    gate_open(gate, site->http);
+    listener_start(listener, site->http);
     return site;
 }
 

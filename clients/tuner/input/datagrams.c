@@ -3,9 +3,9 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
+#include "clients/tuner/input/loop-source.h"
 #include "clients/tuner/input/rtp.h"
 #include "clients/tuner/input/socket.h"
-#include "clients/tuner/input/waker.h"
 
 enum {
     DATAGRAM_MAX_SIZE = 64 << 10,
@@ -19,7 +19,7 @@ typedef struct {
     InputSink sink;
     int fd;
     bool expects_rtp;
-    Waker *waker;
+    LoopSource *loop_source;
     RtpQueue *rtp;
     Framer *framer;
     gint64 now;
@@ -70,22 +70,22 @@ static void receive(void *data)
         take(datagrams, (Reader){vectors[i].iov_base, messages[i].msg_len});
     bool is_reordering = rtp_queue_expire(datagrams->rtp, datagrams->now);
     if (count == DATAGRAMS_AT_ONCE || (count <= 0 && !is_reordering))
-        waker_set(datagrams->waker, datagrams->fd, -1);
+        loop_source_set(datagrams->loop_source, datagrams->fd, -1);
     else
-        waker_set(datagrams->waker, -1, datagrams->now + REST);
+        loop_source_set(datagrams->loop_source, -1, datagrams->now + REST);
     datagrams->sink.batch_done(datagrams->sink.data);
 }
 
 static void hold(Input *input, bool held)
 {
     Datagrams *datagrams = (Datagrams *)input;
-    waker_set(datagrams->waker, held ? -1 : datagrams->fd, -1);
+    loop_source_set(datagrams->loop_source, held ? -1 : datagrams->fd, -1);
 }
 
 static void datagrams_free(Input *input)
 {
     Datagrams *datagrams = (Datagrams *)input;
-    waker_free(datagrams->waker);
+    loop_source_free(datagrams->loop_source);
     close(datagrams->fd);
     rtp_queue_free(datagrams->rtp);
     framer_free(datagrams->framer);
@@ -104,7 +104,7 @@ Input *datagrams_open(const char *uri, const InputSink *sink, GError **error)
         .sink = *sink,
         .fd = fd,
         .expects_rtp = g_str_equal(g_uri_peek_scheme(uri), "rtp"),
-        .waker = waker_new(receive, datagrams),
+        .loop_source = loop_source_new(receive, datagrams),
         .rtp = rtp_queue_new(on_payload, datagrams),
         .framer = framer_new(on_packet, datagrams),
         .buffers = g_malloc((size_t)DATAGRAMS_AT_ONCE * DATAGRAM_MAX_SIZE),

@@ -1,3 +1,3 @@
 tuner_input_sources = files(
-  'datagrams.c', 'open.c', 'pacer.c', 'rtp.c', 'socket.c', 'stream.c', 'waker.c',
+  'datagrams.c', 'loop-source.c', 'open.c', 'pacer.c', 'rtp.c', 'socket.c', 'stream.c',
 )

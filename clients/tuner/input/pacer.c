@@ -83,12 +83,12 @@ static bool find_span(Pacer *pacer)
     return pacer->released < pacer->count;
 }
 
-bool pacer_is_hungry(Pacer *pacer)
+bool pacer_needs_packets(Pacer *pacer)
 {
     return !find_span(pacer);
 }
 
-void pacer_make_do(Pacer *pacer)
+void pacer_stop_waiting(Pacer *pacer)
 {
     if (!find_span(pacer) && pacer->scanned > pacer->head) {
         pacer->pcr_pid = -1;

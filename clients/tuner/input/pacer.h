@@ -15,12 +15,12 @@ void pacer_free(Pacer *pacer);
 void pacer_add(Pacer *pacer, const guint8 *packet);
 
 /* Whether it needs more packets before it can go on. */
-bool pacer_is_hungry(Pacer *pacer);
+bool pacer_needs_packets(Pacer *pacer);
 
 /* No PCR is to be expected soon, so it goes on with what it has. */
-void pacer_make_do(Pacer *pacer);
+void pacer_stop_waiting(Pacer *pacer);
 
-/* Hands on what is due. Returns when more will be, or -1 if it is hungry. */
+/* Hands on what is due. Returns when more will be, or -1 if it needs more packets. */
 gint64 pacer_release(Pacer *pacer, gint64 now);
 
 /* After a pause: the next packet is due now. */

@@ -5,7 +5,7 @@ enum {
     HAS_PADDING = 0x20,
     HAS_EXTENSION = 0x10,
     WINDOW = 128,
-    PATIENCE = 50000, /* microseconds */
+    REORDER_TIMEOUT = 50000, /* microseconds */
 };
 
 bool rtp_parse(RtpPacket *packet, Reader datagram)
@@ -87,7 +87,7 @@ void rtp_queue_push(RtpQueue *queue, const RtpPacket *packet, gint64 now)
 bool rtp_queue_expire(RtpQueue *queue, gint64 now)
 {
     for (int i = 0; i < WINDOW && queue->waiting > 0; i++)
-        while (queue->slots[i].payload && now - queue->slots[i].arrived >= PATIENCE)
+        while (queue->slots[i].payload && now - queue->slots[i].arrived >= REORDER_TIMEOUT)
             advance(queue);
     return queue->waiting > 0;
 }

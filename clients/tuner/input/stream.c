@@ -6,8 +6,8 @@
 #include <string.h>
 #include <unistd.h>
 
+#include "clients/tuner/input/loop-source.h"
 #include "clients/tuner/input/pacer.h"
-#include "clients/tuner/input/waker.h"
 #include "common/paths.h"
 #include "common/process/child.h"
 
@@ -17,21 +17,21 @@ enum {
     MAX_BYTES_BEFORE_PACKETS = 4 << 20,
     /* Microseconds. */
     STEP = 20000,
-    PCR_PATIENCE = G_USEC_PER_SEC / 2,
-    SERVER_PATIENCE = 10 * G_USEC_PER_SEC,
+    PCR_TIMEOUT = G_USEC_PER_SEC / 2,
+    SERVER_TIMEOUT = 10 * G_USEC_PER_SEC,
     RETRY_DELAY = G_USEC_PER_SEC,
 };
 
 typedef struct {
     Input input;
     InputSink sink;
-    Waker *waker;
+    LoopSource *loop_source;
     Framer *framer;
     Pacer *pacer; /* NULL if it is live */
     bool is_held, is_at_end;
-    int fd;               /* -1 between connections */
-    gint64 starved_since; /* 0 while bytes come */
-    gint64 hungry_since;  /* 0 unless the pacer has been kept waiting for a PCR */
+    int fd;                 /* -1 between connections */
+    gint64 silent_since;    /* 0 while bytes come */
+    gint64 needs_pcr_since; /* 0 unless the pacer has been kept waiting for a PCR */
     guint64 size;
 
     /* A program that writes the stream to descriptor 3, and why it failed to descriptor 4. */
@@ -43,7 +43,7 @@ typedef struct {
 
 static void close_pipes(Stream *stream)
 {
-    waker_set(stream->waker, -1, -1);
+    loop_source_set(stream->loop_source, -1, -1);
     if (stream->fd >= 0)
         close(stream->fd);
     if (stream->outcome_fd >= 0)
@@ -68,7 +68,7 @@ static void break_off(Stream *stream, const char *cause)
     }
     close_pipes(stream);
     framer_finish(stream->framer);
-    waker_set(stream->waker, -1, g_get_monotonic_time() + RETRY_DELAY);
+    loop_source_set(stream->loop_source, -1, g_get_monotonic_time() + RETRY_DELAY);
 }
 
 static void on_child_exit(void *data, int wait_status)
@@ -90,7 +90,7 @@ static bool spawn(Stream *stream, GError **error)
         close(outcome[1]);
     }
     close(body[1]);
-    stream->starved_since = 0;
+    stream->silent_since = 0;
     return stream->child && g_unix_set_fd_nonblocking(stream->fd, true, error);
 }
 
@@ -137,7 +137,7 @@ static ReadOutcome read_chunk(Stream *stream)
     if (size > 0)
         framer_push(stream->framer, chunk, size);
     stream->size += size;
-    stream->starved_since = 0;
+    stream->silent_since = 0;
     if (framer_spacing(stream->framer) == 0 &&
         (stream->is_at_end || stream->size > MAX_BYTES_BEFORE_PACKETS)) {
         end(stream, "it is not a transport stream");
@@ -148,25 +148,27 @@ static ReadOutcome read_chunk(Stream *stream)
 
 static void await_bytes(Stream *stream, gint64 now)
 {
-    if (!stream->starved_since)
-        stream->starved_since = now;
-    if (!stream->hungry_since)
-        stream->hungry_since = now;
-    gint64 give_up = stream->reconnects ? stream->starved_since + SERVER_PATIENCE : -1;
-    gint64 make_do = stream->hungry_since + PCR_PATIENCE;
+    if (!stream->silent_since)
+        stream->silent_since = now;
+    if (!stream->needs_pcr_since)
+        stream->needs_pcr_since = now;
+    gint64 give_up = stream->reconnects ? stream->silent_since + SERVER_TIMEOUT : -1;
+    gint64 stop_waiting = stream->needs_pcr_since + PCR_TIMEOUT;
     if (give_up >= 0 && now >= give_up)
         break_off(stream, "the server sent nothing for 10 s");
     else
-        waker_set(stream->waker, stream->fd, now < make_do ? make_do : give_up);
+        loop_source_set(stream->loop_source, stream->fd,
+                        now < stop_waiting ? stop_waiting : give_up);
 }
 
 static void prime_pacer(Stream *stream, gint64 now)
 {
-    if (stream->is_at_end || (stream->hungry_since && now - stream->hungry_since >= PCR_PATIENCE))
-        pacer_make_do(stream->pacer);
+    if (stream->is_at_end ||
+        (stream->needs_pcr_since && now - stream->needs_pcr_since >= PCR_TIMEOUT))
+        pacer_stop_waiting(stream->pacer);
     /* Going on from now, rather than catching up, leaves a reserve for the next delay. */
-    if (stream->hungry_since && !pacer_is_hungry(stream->pacer)) {
-        stream->hungry_since = 0;
+    if (stream->needs_pcr_since && !pacer_needs_packets(stream->pacer)) {
+        stream->needs_pcr_since = 0;
         pacer_resume(stream->pacer, now);
     }
 }
@@ -177,7 +179,7 @@ static void step_paced(Stream *stream, gint64 now)
     ReadOutcome outcome = READ_SOME;
     for (int chunks = 0; next < 0 && outcome == READ_SOME && chunks < MAX_CHUNKS_AT_ONCE;
          chunks++) {
-        if (pacer_is_hungry(stream->pacer))
+        if (pacer_needs_packets(stream->pacer))
             outcome = stream->is_at_end ? READ_NOTHING : read_chunk(stream);
         if (outcome == READ_FAILED)
             return;
@@ -188,9 +190,9 @@ static void step_paced(Stream *stream, gint64 now)
     if (stream->is_held)
         return;
     if (next >= 0)
-        waker_set(stream->waker, -1, next > now ? MAX(next, now + STEP) : now);
+        loop_source_set(stream->loop_source, -1, next > now ? MAX(next, now + STEP) : now);
     else if (outcome == READ_SOME)
-        waker_set(stream->waker, -1, now);
+        loop_source_set(stream->loop_source, -1, now);
     else if (stream->is_at_end)
         end(stream, NULL);
     else
@@ -206,7 +208,7 @@ static void step(void *data)
     } else if (stream->pacer) {
         step_paced(stream, g_get_monotonic_time());
     } else if (read_chunk(stream) != READ_FAILED) {
-        waker_set(stream->waker, stream->fd, -1);
+        loop_source_set(stream->loop_source, stream->fd, -1);
         stream->sink.batch_done(stream->sink.data);
     }
 }
@@ -222,14 +224,15 @@ static void hold(Input *input, bool held)
         pacer_resume(stream->pacer, now);
     /* A named pipe that nobody has opened yet would read as empty. */
     bool is_unread = stream->size == 0 && stream->fd >= 0;
-    waker_set(stream->waker, !held && is_unread ? stream->fd : -1, held || is_unread ? -1 : now);
+    loop_source_set(stream->loop_source, !held && is_unread ? stream->fd : -1,
+                    held || is_unread ? -1 : now);
 }
 
 static void stream_free(Input *input)
 {
     Stream *stream = (Stream *)input;
     close_pipes(stream);
-    waker_free(stream->waker);
+    loop_source_free(stream->loop_source);
     framer_free(stream->framer);
     pacer_free(stream->pacer);
     g_strfreev(stream->command);
@@ -251,7 +254,7 @@ static Stream *stream_new(const InputSink *sink, Pacer *pacer)
     *stream = (Stream){
         .input = {.is_live = !pacer, .hold = hold, .free = stream_free},
         .sink = *sink,
-        .waker = waker_new(step, stream),
+        .loop_source = loop_source_new(step, stream),
         .framer = framer_new(on_packet, stream),
         .pacer = pacer,
         .is_held = true,

@@ -1,4 +1,4 @@
-#include "clients/tuner/bulletins.h"
+#include "clients/tuner/status-reports.h"
 
 #include "mpeg/si/record.h"
 #include "mpeg/si/service-records.h"
@@ -10,19 +10,19 @@ enum {
     REST = 200000,
     MAX_DELAY = 2 * G_USEC_PER_SEC,
     /* The SDT and the present event come at least every two seconds. */
-    TABLE_PATIENCE = 2500000,
+    TABLE_TIMEOUT = 2500000,
 };
 
 /* True, once, when it is time to send. */
-static bool ripens(Bulletin *bulletin, bool has_changed, gint64 rest, gint64 max_delay,
-                   const BulletinNews *news)
+static bool is_time_to_send(PendingReport *report, bool has_changed, gint64 rest, gint64 max_delay,
+                            const StatusChanges *news)
 {
     if (has_changed)
-        *bulletin = (Bulletin){true, bulletin->is_due ? bulletin->since : news->now, news->now};
-    if (!bulletin->is_due || (!news->is_last_call && news->now - bulletin->changed < rest &&
-                              news->now - bulletin->since < max_delay))
+        *report = (PendingReport){true, report->is_due ? report->since : news->now, news->now};
+    if (!report->is_due || (!news->is_flush && news->now - report->changed < rest &&
+                            news->now - report->since < max_delay))
         return false;
-    bulletin->is_due = false;
+    report->is_due = false;
     return true;
 }
 
@@ -48,33 +48,32 @@ static GVariant *list_progress(const Decoder *decoder)
     return g_variant_builder_end(&list);
 }
 
-void bulletins_send(Bulletins *bulletins, Channel *channel, const BulletinNews *news)
+void status_reports_send(StatusReports *reports, Channel *channel, const StatusChanges *news)
 {
     const Decoder *decoder = news->decoder;
     const Multiplex *multiplex = decoder->multiplex;
-    if (ripens(&bulletins->loading, news->changes & CHANGED_LOADING, LOADING_INTERVAL,
-               news->changes & CHANGED_FILES ? 0 : LOADING_INTERVAL, news))
+    if (is_time_to_send(&reports->loading, news->changes & CHANGED_LOADING, LOADING_INTERVAL,
+                        news->changes & CHANGED_FILES ? 0 : LOADING_INTERVAL, news))
         channel_set_loading(channel, list_progress(decoder));
 
     /* A script that is waiting takes the first answer, so that should be complete. */
-    bool lacks_names = !multiplex->has_sdt && news->now < TABLE_PATIENCE;
-    gint64 rest = lacks_names ? TABLE_PATIENCE : REST;
-    if (ripens(&bulletins->services, news->changes & CHANGED_SERVICES, rest, MAX(rest, MAX_DELAY),
-               news)) {
+    bool lacks_names = !multiplex->has_sdt && news->now < TABLE_TIMEOUT;
+    gint64 rest = lacks_names ? TABLE_TIMEOUT : REST;
+    if (is_time_to_send(&reports->services, news->changes & CHANGED_SERVICES, rest,
+                        MAX(rest, MAX_DELAY), news)) {
         channel_set_information(channel, "services", service_records_information(multiplex));
         channel_set_information(channel, "mosaic",
                                 service_records_mosaic(multiplex, decoder->chosen_service));
     }
 
-    bulletins->has_guide |= (news->changes & CHANGED_GUIDE) != 0;
-    bool guide_changed =
-        news->changes & CHANGED_GUIDE ||
-        (bulletins->has_guide && news->has_application != bulletins->has_application);
-    bulletins->has_application = news->has_application;
+    reports->has_guide |= (news->changes & CHANGED_GUIDE) != 0;
+    bool guide_changed = news->changes & CHANGED_GUIDE ||
+                         (reports->has_guide && news->has_application != reports->has_application);
+    reports->has_application = news->has_application;
     bool lacks_present =
-        news->now < TABLE_PATIENCE && !guide_has_present(decoder->guide, decoder->chosen_service);
-    rest = lacks_present ? TABLE_PATIENCE : REST;
-    if (ripens(&bulletins->guide, guide_changed, rest, MAX(rest, MAX_DELAY), news))
+        news->now < TABLE_TIMEOUT && !guide_has_present(decoder->guide, decoder->chosen_service);
+    rest = lacks_present ? TABLE_TIMEOUT : REST;
+    if (is_time_to_send(&reports->guide, guide_changed, rest, MAX(rest, MAX_DELAY), news))
         channel_set_information(
             channel, "epg",
             guide_records(decoder->guide,

@@ -3,11 +3,11 @@
 
 #include <glib.h>
 
-typedef struct Waker Waker;
+typedef struct LoopSource LoopSource;
 
 /* It sleeps until it is first set. */
-Waker *waker_new(void (*wake)(void *data), void *data);
-void waker_free(Waker *waker);
+LoopSource *loop_source_new(void (*wake)(void *data), void *data);
+void loop_source_free(LoopSource *loop_source);
 
 /* Either may be -1. Call it with another descriptor before closing the one that it has. */
-void waker_set(Waker *waker, int readable_fd, gint64 moment);
+void loop_source_set(LoopSource *loop_source, int readable_fd, gint64 moment);

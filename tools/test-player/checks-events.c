@@ -1,10 +1,10 @@
 /* Attributions, anchors and input. Where the sample cannot show an effect, the answer is judged. */
-#include "tools/test-player/points.h"
+#include "tools/test-player/checks.h"
 
 static void assign(Object *object, GVariant *properties)
 {
-    trial_call(object->trial, "SetProperties",
-               g_variant_new("(u@a{sv})", object->number, properties));
+    tester_call(object->tester, "SetProperties",
+                g_variant_new("(u@a{sv})", object->number, properties));
 }
 
 static bool can_be_painted(const Object *object)
@@ -20,9 +20,9 @@ static void paint(Object *object, guint32 colour)
                        : g_variant_new_parsed("{'fontColor': <%u>}", 0xff000000 | colour));
 }
 
-static void check_attribution(Trial *trial)
+static void check_attribution(Tester *tester)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     assign(object, g_variant_new_parsed("{'soundLevel': <0.5>, 'fit': <'fill'>}"));
     object_start(object, 0);
     assign(object, g_variant_new_parsed("{'soundLevel': <1.0>, 'notReserved': <'any text'>}"));
@@ -40,29 +40,29 @@ static void add_event(Object *object, const char *anchor)
     GVariant *area = object->sample->kind == SAMPLE_TEXT
                          ? g_variant_new_parsed("{'begin-text': <%s>}", SAMPLE_WORD)
                          : g_variant_new_parsed("{'label': <%s>}", anchor);
-    trial_call(object->trial, "AddEvent",
-               g_variant_new("(us@a{sv})", object->number, anchor, area));
+    tester_call(object->tester, "AddEvent",
+                g_variant_new("(us@a{sv})", object->number, anchor, area));
 }
 
 static void call_on_anchor(Object *object, const char *method, const char *anchor)
 {
-    trial_call(object->trial, method, g_variant_new("(us)", object->number, anchor));
+    tester_call(object->tester, method, g_variant_new("(us)", object->number, anchor));
 }
 
 static void expect_no_transition(Object *object, const char *anchor, const char *when)
 {
-    trial_listen(object->trial, 0);
+    tester_listen(object->tester, 0);
     for (const Message *signal = NULL; (signal = object_next(object, "Transition", signal));) {
         const char *moved;
         g_variant_get_child(signal->values, 2, "&s", &moved);
         if (g_str_equal(moved, anchor))
-            trial_fail(object->trial, "it sent a Transition of an anchor %s", when);
+            tester_fail(object->tester, "it sent a Transition of an anchor %s", when);
     }
 }
 
-static void check_add_event(Trial *trial)
+static void check_add_event(Tester *tester)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     add_event(object, "early");
     object_start(object, 0);
     if (object->sample->kind == SAMPLE_TEXT)
@@ -74,28 +74,28 @@ static void check_add_event(Trial *trial)
     call_on_anchor(object, "RemoveEvent", "late");
 }
 
-static void check_remove_event(Trial *trial)
+static void check_remove_event(Tester *tester)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     add_event(object, "gone");
     object_start(object, 0);
-    trial_listen(trial, 0);
+    tester_listen(tester, 0);
     object_forget(object);
     call_on_anchor(object, "RemoveEvent", "gone");
     object_send(object, "Stop");
     object_send_start(object, 0);
-    trial_expect_success(trial, object_send(object, "Stop"));
+    tester_expect_success(tester, object_send(object, "Stop"));
     expect_no_transition(object, "gone", "that had been removed");
 }
 
-static void check_anchor(Trial *trial)
+static void check_anchor(Tester *tester)
 {
-    Object *object = object_current(trial);
-    if (!trial->player->is_imperative)
-        trial_skip(trial, "the key file does not say Imperative");
+    Object *object = object_current(tester);
+    if (!tester->player->is_imperative)
+        tester_skip(tester, "the key file does not say Imperative");
     add_event(object, "part");
     object_forget(object);
-    trial_call(trial, "Start", g_variant_new("(usx)", object->number, "part", (gint64)0));
+    tester_call(tester, "Start", g_variant_new("(usx)", object->number, "part", (gint64)0));
     if (object->sample->kind == SAMPLE_SCRIPT)
         object_expect_transition(object, "presentation part stops");
     call_on_anchor(object, "Stop", "part");
@@ -108,45 +108,45 @@ static bool reacts_to_input(const Object *object)
     return object->sample->kind == SAMPLE_PAGE || object->sample->kind == SAMPLE_SCRIPT;
 }
 
-static void check_keys(Trial *trial)
+static void check_keys(Tester *tester)
 {
-    Object *object = object_current(trial);
-    if (trial->player->keys == KEYS_NEVER)
-        trial_skip(trial, "the key file does not say TakesKeys");
+    Object *object = object_current(tester);
+    if (tester->player->keys == KEYS_NEVER)
+        tester_skip(tester, "the key file does not say TakesKeys");
     object_start(object, 0);
-    trial_call(trial, "Key", g_variant_new("(usb)", object->number, "GREEN", TRUE));
-    trial_call(trial, "Key", g_variant_new("(usb)", object->number, "GREEN", FALSE));
+    tester_call(tester, "Key", g_variant_new("(usb)", object->number, "GREEN", TRUE));
+    tester_call(tester, "Key", g_variant_new("(usb)", object->number, "GREEN", FALSE));
     if (reacts_to_input(object))
         object_expect_colour(object, LIME, "after a key");
     object_send(object, "Stop");
 }
 
-static void check_pointer(Trial *trial)
+static void check_pointer(Tester *tester)
 {
     static const char *const actions[] = {"move", "press", "release"};
-    Object *object = object_current(trial);
-    if (!trial->player->is_imperative)
-        trial_skip(trial, "the key file does not say Imperative");
+    Object *object = object_current(tester);
+    if (!tester->player->is_imperative)
+        tester_skip(tester, "the key file does not say Imperative");
     object_start(object, 0);
     for (size_t i = 0; i < G_N_ELEMENTS(actions); i++)
-        trial_call(trial, "Pointer",
-                   g_variant_new("(usii)", object->number, actions[i], SCREEN_WIDTH / 2,
-                                 SCREEN_HEIGHT / 2));
+        tester_call(tester, "Pointer",
+                    g_variant_new("(usii)", object->number, actions[i], SCREEN_WIDTH / 2,
+                                  SCREEN_HEIGHT / 2));
     if (reacts_to_input(object))
         object_expect_colour(object, BLUE, "after a click");
     object_send(object, "Stop");
 }
 
-static void check_settings(Trial *trial)
+static void check_settings(Tester *tester)
 {
-    Object *object = object_current(trial);
-    if (!trial->player->is_imperative)
-        trial_skip(trial, "the key file does not say Imperative");
-    trial_call(trial, "SetSettings",
-               g_variant_new_parsed("(%u, {'system.language': 'pt'})", object->number));
+    Object *object = object_current(tester);
+    if (!tester->player->is_imperative)
+        tester_skip(tester, "the key file does not say Imperative");
+    tester_call(tester, "SetSettings",
+                g_variant_new_parsed("(%u, {'system.language': 'pt'})", object->number));
 }
 
-const Point event_points[] = {
+const Check event_checks[] = {
     {"attribution",
      {"8.1.6", "8.2.7", "8.3.7"},
      "start",

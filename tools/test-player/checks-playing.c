@@ -6,7 +6,7 @@
 #include <sys/pidfd.h>
 #include <unistd.h>
 
-#include "tools/test-player/points.h"
+#include "tools/test-player/checks.h"
 
 #define MS G_TIME_SPAN_MILLISECOND
 
@@ -27,63 +27,63 @@ static gint64 near_the_end(const Object *object)
 
 static bool reports_position(const Object *object)
 {
-    return object->trial->player->reports_position && object->duration > 0;
+    return object->tester->player->reports_position && object->duration > 0;
 }
 
 /* Fails if it plays after that message, watching for as long as `remaining` content would take. */
-static void expect_stillness(Object *object, const Message *from, gint64 remaining,
-                             const char *when)
+static void expect_no_progress(Object *object, const Message *from, gint64 remaining,
+                               const char *when)
 {
-    Trial *trial = object->trial;
+    Tester *tester = object->tester;
     if (reports_position(object))
         remaining = MIN(remaining, LONGEST_TAIL);
-    trial_listen(trial, remaining ? MIN(remaining + SLACK, LONGEST_WATCH) : 0);
+    tester_listen(tester, remaining ? MIN(remaining + SLACK, LONGEST_WATCH) : 0);
     if (object_next(object, "Ended", NULL))
-        trial_fail(trial, "it sent Ended %s", when);
+        tester_fail(tester, "it sent Ended %s", when);
     for (const Message *report = from; (report = object_next(object, "Position", report));)
         if (position_of(report).advancing)
-            trial_fail(trial, "its position advanced %s", when);
+            tester_fail(tester, "its position advanced %s", when);
 }
 
 /* A spawned player is held still from its reply on, so what it draws too late is not seen. */
-static void check_prepare(Trial *trial)
+static void check_prepare(Tester *tester)
 {
-    trial_end_player(trial);
-    Object object = object_new(trial, object_main_sample(trial));
+    tester_end_player(tester);
+    Object object = object_new(tester, object_main_sample(tester));
     Message *reply = object_send_prepare(&object, NULL, NULL);
-    bool is_spawned = trial_await(trial, reply) && trial->player->command;
-    int process = is_spawned ? pidfd_open(peer_pid(trial->peer), 0) : -1;
+    bool is_spawned = tester_await(tester, reply) && tester->player->command;
+    int process = is_spawned ? pidfd_open(peer_pid(tester->peer), 0) : -1;
     pidfd_send_signal(process, SIGSTOP, NULL, 0);
     object_finish_prepare(&object, reply);
     pidfd_send_signal(process, SIGCONT, NULL, 0);
     if (process >= 0)
         close(process);
-    trial->object = g_memdup2(&object, sizeof object);
+    tester->object = g_memdup2(&object, sizeof object);
 }
 
-static void check_waiting(Trial *trial)
+static void check_waiting(Tester *tester)
 {
-    Object *object = object_current(trial);
-    expect_stillness(object, NULL, object->duration, "before Start");
+    Object *object = object_current(tester);
+    expect_no_progress(object, NULL, object->duration, "before Start");
     if (object_next(object, "Transition", NULL))
-        trial_fail(trial, "it sent a Transition before Start");
+        tester_fail(tester, "it sent a Transition before Start");
 }
 
-static void check_asleep(Trial *trial)
+static void check_asleep(Tester *tester)
 {
     static const char *const instructions[] = {"Stop", "Abort", "Pause", "Resume"};
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     object_forget(object);
     for (size_t i = 0; i < G_N_ELEMENTS(instructions); i++)
-        trial_expect_success(trial, object_send(object, instructions[i]));
-    expect_stillness(object, NULL, object->duration, "though it was never started");
+        tester_expect_success(tester, object_send(object, instructions[i]));
+    expect_no_progress(object, NULL, object->duration, "though it was never started");
     if (object_next(object, "Transition", NULL))
-        trial_fail(trial, "it sent a Transition though it was never started");
+        tester_fail(tester, "it sent a Transition though it was never started");
 }
 
-static void check_start(Trial *trial)
+static void check_start(Tester *tester)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     object_start(object, 0);
     object_expect_picture(object, "after Start");
     object_send(object, "Stop");
@@ -104,32 +104,32 @@ static void judge_positions(Object *object, const Message *first)
     Position origin = position_of(first), last = origin;
     gint64 least_gap = G_MAXINT64;
     if (origin.position > 2 * SLACK)
-        trial_fail(object->trial, "its first position was %.3f s", origin.position / 1e6);
+        tester_fail(object->tester, "its first position was %.3f s", origin.position / 1e6);
     for (const Message *report = first; (report = object_next(object, "Position", report));) {
         Position now = position_of(report);
         if (now.position < last.position - SLACK)
-            trial_fail(object->trial, "its position went backwards");
+            tester_fail(object->tester, "its position went backwards");
         if (now.position - origin.position > now.moment - origin.moment + 2 * SLACK)
-            trial_fail(object->trial, "its position runs faster than the clock");
+            tester_fail(object->tester, "its position runs faster than the clock");
         if (now.position > last.position)
             least_gap = MIN(least_gap, now.moment - last.moment);
         last = now;
     }
     if (least_gap > REPORT_GAP + SLACK)
-        trial_fail(object->trial, "it does not report an advancing position every 250 ms");
+        tester_fail(object->tester, "it does not report an advancing position every 250 ms");
 }
 
-static void check_position(Trial *trial)
+static void check_position(Tester *tester)
 {
-    Object *object = object_current(trial);
-    if (!trial->player->reports_position)
-        trial_skip(trial, "the key file does not say ReportsPosition");
+    Object *object = object_current(tester);
+    if (!tester->player->reports_position)
+        tester_skip(tester, "the key file does not say ReportsPosition");
     else if (object->duration < 4 * REPORT_GAP)
-        trial_skip(trial, "the content does not last a second");
+        tester_skip(tester, "the content does not last a second");
     object_start(object, 0);
     const Message *first = object_await(object, "Position");
-    if (first && !trial_wait(trial, has_played_a_while, object))
-        trial_fail(trial, "its position does not advance");
+    if (first && !tester_wait(tester, has_played_a_while, object))
+        tester_fail(tester, "its position does not advance");
     if (first)
         judge_positions(object, first);
     object_send(object, "Stop");
@@ -146,8 +146,8 @@ static const Message *start_and(Object *object, const char *instruction)
     object_forget(object);
     Message *start = object_send_start(object, near_the_end(object));
     Message *reply = object_send(object, instruction);
-    trial_expect_success(object->trial, start);
-    trial_expect_success(object->trial, reply);
+    tester_expect_success(object->tester, start);
+    tester_expect_success(object->tester, reply);
     return reply;
 }
 
@@ -155,8 +155,8 @@ static void expect_position_near_the_end(Object *object)
 {
     const Message *report = reports_position(object) ? object_await(object, "Position") : NULL;
     if (report && ABS(position_of(report).position - near_the_end(object)) > 2 * SLACK)
-        trial_fail(object->trial, "it played from %.3f s, not %.3f s",
-                   position_of(report).position / 1e6, near_the_end(object) / 1e6);
+        tester_fail(object->tester, "it played from %.3f s, not %.3f s",
+                    position_of(report).position / 1e6, near_the_end(object) / 1e6);
 }
 
 /* The tail was set going at that moment. Lateness is judged only where nothing else would tell. */
@@ -168,36 +168,36 @@ static void expect_end_of_tail(Object *object, gint64 moment)
     bool is_late = !reports_position(object) && played > object->duration - SLACK &&
                    object->duration > G_TIME_SPAN_SECOND;
     if (end && (is_early || is_late))
-        trial_fail(object->trial, "it took %.3f s to play the last %.3f s", played / 1e6,
-                   tail_of(object) / 1e6);
+        tester_fail(object->tester, "it took %.3f s to play the last %.3f s", played / 1e6,
+                    tail_of(object) / 1e6);
 }
 
-static void check_end(Trial *trial)
+static void check_end(Tester *tester)
 {
-    Object *object = object_current(trial);
-    if (object->sample->kind == SAMPLE_SCRIPT && trial->player->keys == KEYS_ALWAYS) {
+    Object *object = object_current(tester);
+    if (object->sample->kind == SAMPLE_SCRIPT && tester->player->keys == KEYS_ALWAYS) {
         object_start(object, 0);
-        trial_call(trial, "Key", g_variant_new("(usb)", object->number, "0", TRUE));
+        tester_call(tester, "Key", g_variant_new("(usb)", object->number, "0", TRUE));
         object_expect_transition(object, "presentation  stops");
         object_send(object, "Stop");
         return;
     }
     if (!object->duration)
-        trial_skip(trial, "the content has no length");
+        tester_skip(tester, "the content has no length");
     object_start(object, near_the_end(object));
     const Message *end = object_await(object, "Ended");
-    trial_listen(trial, SLACK);
+    tester_listen(tester, SLACK);
     if (end && object_next(object, "Ended", end))
-        trial_fail(trial, "it sent Ended twice");
+        tester_fail(tester, "it sent Ended twice");
     if (object->sample->kind == SAMPLE_FILM)
         object_expect_colour(object, BLUE, "after the end, as the last frame is");
 }
 
-static void check_offset(Trial *trial)
+static void check_offset(Tester *tester)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     if (!object->duration)
-        trial_skip(trial, "the content has no length");
+        tester_skip(tester, "the content has no length");
     gint64 moment = g_get_monotonic_time();
     object_start(object, near_the_end(object));
     if (object->sample->kind == SAMPLE_FILM)
@@ -206,20 +206,20 @@ static void check_offset(Trial *trial)
     expect_end_of_tail(object, moment);
 }
 
-static void check_pause(Trial *trial)
+static void check_pause(Tester *tester)
 {
-    Object *object = object_current(trial);
-    expect_stillness(object, start_and(object, "Pause"), tail_of(object), "during a pause");
+    Object *object = object_current(tester);
+    expect_no_progress(object, start_and(object, "Pause"), tail_of(object), "during a pause");
     object_expect_picture(object, "during a pause");
     object_send(object, "Stop");
 }
 
-static void check_resume(Trial *trial)
+static void check_resume(Tester *tester)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     start_and(object, "Pause");
     /* Long enough to use up the tail, were the pause counted as playing. */
-    trial_listen(trial, tail_of(object));
+    tester_listen(tester, tail_of(object));
     gint64 moment = g_get_monotonic_time();
     object_act(object, "Resume");
     if (object->duration) {
@@ -231,27 +231,27 @@ static void check_resume(Trial *trial)
     object_send(object, "Stop");
 }
 
-static void check_ending(Trial *trial, const char *instruction)
+static void check_ending(Tester *tester, const char *instruction)
 {
-    Object *object = object_current(trial);
+    Object *object = object_current(tester);
     g_autofree char *when = g_strconcat("after ", instruction, NULL);
-    expect_stillness(object, start_and(object, instruction), tail_of(object), when);
+    expect_no_progress(object, start_and(object, instruction), tail_of(object), when);
     object_start(object, 0);
     object_expect_picture(object, "when it is started again");
     object_send(object, "Stop");
 }
 
-static void check_stop(Trial *trial)
+static void check_stop(Tester *tester)
 {
-    check_ending(trial, "Stop");
+    check_ending(tester, "Stop");
 }
 
-static void check_abort(Trial *trial)
+static void check_abort(Tester *tester)
 {
-    check_ending(trial, "Abort");
+    check_ending(tester, "Abort");
 }
 
-const Point playing_points[] = {
+const Check playing_checks[] = {
     {"prepare",
      {"8.1.1", "8.2.1", "8.3.1"},
      "ping",

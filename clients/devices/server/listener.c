@@ -1,8 +1,8 @@
 /*
- * Until it is admitted, a connection is a stranger: it has a few seconds, and when there are too
+ * Until it is admitted, a connection is pending: it has a few seconds, and when there are too
  * many the oldest is dropped, so that idle ones cannot keep a phone out.
  */
-#include "clients/devices/server/gate.h"
+#include "clients/devices/server/listener.h"
 
 #include <ifaddrs.h>
 #include <net/if.h>
@@ -14,60 +14,60 @@
 #include "protocol/bus/bus.h"
 
 /* libsoup gives a message the very address object that it got with the connection. */
-#define VISITOR_KEY "roda-visitor"
+#define CLIENT_KEY "roda-client"
 
 enum {
-    MAX_STRANGERS = 64,
+    MAX_PENDING = 64,
     MAX_ADMITTED = 192,
-    STRANGER_SECONDS = 10,
+    PENDING_SECONDS = 10,
     BACKLOG = 128,
     PROBE_SECONDS = 5,
 };
 
-struct Gate {
+struct Listener {
     GSocketService *service;
     char *authority;
     SoupServer *server;
-    GQueue strangers, admitted;
+    GQueue pending, admitted;
 };
 
 typedef struct {
-    GSocketConnection *connection; /* not a reference: the visitor goes with it */
+    GSocketConnection *connection; /* not a reference: the client goes with it */
     GSocketAddress *address;
     GQueue *queue; /* NULL once it has been dropped */
     GList link;
     guint deadline;
-} Visitor;
+} Client;
 
-static void move_to(Visitor *visitor, GQueue *queue)
+static void move_to(Client *client, GQueue *queue)
 {
-    g_clear_handle_id(&visitor->deadline, g_source_remove);
-    if (visitor->queue)
-        g_queue_unlink(visitor->queue, &visitor->link);
-    visitor->queue = queue;
+    g_clear_handle_id(&client->deadline, g_source_remove);
+    if (client->queue)
+        g_queue_unlink(client->queue, &client->link);
+    client->queue = queue;
     if (queue)
-        g_queue_push_tail_link(queue, &visitor->link);
+        g_queue_push_tail_link(queue, &client->link);
 }
 
-static void visitor_free(void *data)
+static void client_free(void *data)
 {
-    Visitor *visitor = data;
-    move_to(visitor, NULL);
-    g_object_set_data(G_OBJECT(visitor->address), VISITOR_KEY, NULL);
-    g_object_unref(visitor->address);
-    g_free(visitor);
+    Client *client = data;
+    move_to(client, NULL);
+    g_object_set_data(G_OBJECT(client->address), CLIENT_KEY, NULL);
+    g_object_unref(client->address);
+    g_free(client);
 }
 
 /* libsoup finds the end of the stream, and lets go. */
-static void drop(Visitor *visitor)
+static void drop(Client *client)
 {
-    move_to(visitor, NULL);
-    g_socket_shutdown(g_socket_connection_get_socket(visitor->connection), TRUE, TRUE, NULL);
+    move_to(client, NULL);
+    g_socket_shutdown(g_socket_connection_get_socket(client->connection), TRUE, TRUE, NULL);
 }
 
 static void on_deadline(void *data)
 {
-    ((Visitor *)data)->deadline = 0;
+    ((Client *)data)->deadline = 0;
     drop(data);
 }
 
@@ -84,37 +84,37 @@ static void tune(GSocket *socket)
 }
 
 static gboolean on_incoming(GSocketService *service, GSocketConnection *connection, GObject *source,
-                            Gate *gate)
+                            Listener *listener)
 {
     g_autoptr(GSocketAddress) local = g_socket_connection_get_local_address(connection, NULL);
     g_autoptr(GSocketAddress) remote = g_socket_connection_get_remote_address(connection, NULL);
     if (!local || !remote)
         return TRUE;
-    if (gate->strangers.length >= MAX_STRANGERS)
-        drop(gate->strangers.head->data);
-    Visitor *visitor = g_new(Visitor, 1);
-    *visitor = (Visitor){connection, g_object_ref(remote), .link.data = visitor};
-    move_to(visitor, &gate->strangers);
-    visitor->deadline = g_timeout_add_once(STRANGER_SECONDS * 1000, on_deadline, visitor);
-    g_object_set_data_full(G_OBJECT(connection), VISITOR_KEY, visitor, visitor_free);
-    g_object_set_data(G_OBJECT(remote), VISITOR_KEY, visitor);
+    if (listener->pending.length >= MAX_PENDING)
+        drop(listener->pending.head->data);
+    Client *client = g_new(Client, 1);
+    *client = (Client){connection, g_object_ref(remote), .link.data = client};
+    move_to(client, &listener->pending);
+    client->deadline = g_timeout_add_once(PENDING_SECONDS * 1000, on_deadline, client);
+    g_object_set_data_full(G_OBJECT(connection), CLIENT_KEY, client, client_free);
+    g_object_set_data(G_OBJECT(remote), CLIENT_KEY, client);
     tune(g_socket_connection_get_socket(connection));
-    soup_server_accept_iostream(gate->server, G_IO_STREAM(connection), local, remote, NULL);
+    soup_server_accept_iostream(listener->server, G_IO_STREAM(connection), local, remote, NULL);
     return TRUE;
 }
 
-static Visitor *visitor_of(SoupServerMessage *message)
+static Client *client_of(SoupServerMessage *message)
 {
     GSocketAddress *address = soup_server_message_get_remote_address(message);
-    return address ? g_object_get_data(G_OBJECT(address), VISITOR_KEY) : NULL;
+    return address ? g_object_get_data(G_OBJECT(address), CLIENT_KEY) : NULL;
 }
 
-bool gate_admit(Gate *gate, SoupServerMessage *message)
+bool listener_admit(Listener *listener, SoupServerMessage *message)
 {
-    Visitor *visitor = visitor_of(message);
-    if (!visitor || !visitor->queue || gate->admitted.length >= MAX_ADMITTED)
+    Client *client = client_of(message);
+    if (!client || !client->queue || listener->admitted.length >= MAX_ADMITTED)
         return false;
-    move_to(visitor, &gate->admitted);
+    move_to(client, &listener->admitted);
     return true;
 }
 
@@ -172,46 +172,46 @@ static char *authority_of(GInetSocketAddress *bound)
                : g_strdup_printf("%s:%u", host, port);
 }
 
-Gate *gate_new(const char *text, GError **error)
+Listener *listener_new(const char *text, GError **error)
 {
-    g_autoptr(Gate) gate = g_new0(Gate, 1);
-    gate->service =
+    g_autoptr(Listener) listener = g_new0(Listener, 1);
+    listener->service =
         g_object_new(G_TYPE_SOCKET_SERVICE, "active", FALSE, "listen-backlog", BACKLOG, NULL);
     g_autoptr(GSocketAddress) wanted = resolve(text, error);
     g_autoptr(GSocketAddress) bound = NULL;
-    if (!wanted || !g_socket_listener_add_address(G_SOCKET_LISTENER(gate->service), wanted,
+    if (!wanted || !g_socket_listener_add_address(G_SOCKET_LISTENER(listener->service), wanted,
                                                   G_SOCKET_TYPE_STREAM, G_SOCKET_PROTOCOL_TCP, NULL,
                                                   &bound, error)) {
         g_prefix_error(error, "devices cannot join at %s: ", text);
         return NULL;
     }
-    gate->authority = authority_of(G_INET_SOCKET_ADDRESS(bound));
-    return g_steal_pointer(&gate);
+    listener->authority = authority_of(G_INET_SOCKET_ADDRESS(bound));
+    return g_steal_pointer(&listener);
 }
 
-const char *gate_authority(const Gate *gate)
+const char *listener_authority(const Listener *listener)
 {
-    return gate->authority;
+    return listener->authority;
 }
 
-void gate_open(Gate *gate, SoupServer *server)
+void listener_start(Listener *listener, SoupServer *server)
 {
-    gate->server = server;
-    g_signal_connect(gate->service, "incoming", G_CALLBACK(on_incoming), gate);
-    g_socket_service_start(gate->service);
+    listener->server = server;
+    g_signal_connect(listener->service, "incoming", G_CALLBACK(on_incoming), listener);
+    g_socket_service_start(listener->service);
 }
 
-void gate_free(Gate *gate)
+void listener_free(Listener *listener)
 {
-    if (!gate)
+    if (!listener)
         return;
-    while (gate->strangers.head)
-        move_to(gate->strangers.head->data, NULL);
-    while (gate->admitted.head)
-        move_to(gate->admitted.head->data, NULL);
-    g_socket_service_stop(gate->service);
-    g_socket_listener_close(G_SOCKET_LISTENER(gate->service));
-    g_object_unref(gate->service);
-    g_free(gate->authority);
-    g_free(gate);
+    while (listener->pending.head)
+        move_to(listener->pending.head->data, NULL);
+    while (listener->admitted.head)
+        move_to(listener->admitted.head->data, NULL);
+    g_socket_service_stop(listener->service);
+    g_socket_listener_close(G_SOCKET_LISTENER(listener->service));
+    g_object_unref(listener->service);
+    g_free(listener->authority);
+    g_free(listener);
 }

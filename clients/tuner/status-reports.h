@@ -10,12 +10,12 @@
 typedef struct {
     bool is_due;
     gint64 since, changed;
-} Bulletin;
+} PendingReport;
 
 typedef struct {
-    Bulletin loading, services, guide;
+    PendingReport loading, services, guide;
     bool has_guide, has_application;
-} Bulletins;
+} StatusReports;
 
 typedef struct {
     const Decoder *decoder;
@@ -23,7 +23,7 @@ typedef struct {
     bool has_application;
     gint64 now;         /* since the first packet */
     gint64 time_moment; /* when the last TOT or TDT came */
-    bool is_last_call;  /* for now: nothing is held back */
-} BulletinNews;
+    bool is_flush;      /* nothing more is coming for now, so nothing is held back */
+} StatusChanges;
 
-void bulletins_send(Bulletins *bulletins, Channel *channel, const BulletinNews *news);
+void status_reports_send(StatusReports *reports, Channel *channel, const StatusChanges *news);

@@ -7,15 +7,15 @@
 /* Zeroed, it is full. */
 typedef struct {
     gint64 full_at;
-} Allowance;
+} RateLimit;
 
-static inline bool allowance_spend(Allowance *allowance, int per_second, int burst)
+static inline bool rate_limit_take(RateLimit *limit, int per_second, int burst)
 {
     gint64 now = g_get_monotonic_time();
     gint64 cost = G_USEC_PER_SEC / per_second;
-    gint64 full_at = MAX(allowance->full_at, now) + cost;
+    gint64 full_at = MAX(limit->full_at, now) + cost;
     if (full_at - now > cost * burst)
         return false;
-    allowance->full_at = full_at;
+    limit->full_at = full_at;
     return true;
 }

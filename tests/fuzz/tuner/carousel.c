@@ -4,8 +4,8 @@
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    g_autoptr(Notes) notes = quiet_notes_new();
-    g_autoptr(Decoder) decoder = decoder_new(&deaf_listener, NULL, notes);
+    g_autoptr(Warnings) warnings = quiet_warnings_new();
+    g_autoptr(Decoder) decoder = decoder_new(&deaf_listener, NULL, warnings);
     for (Reader input = {data, size}; feed_section(decoder, &input);)
         continue;
 
@@ -17,7 +17,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         g_assert_true(carousel->is_current ? received == total : received < total);
         if (carousel->tree)
             check_tree(carousel->tree);
-        g_autoptr(FileTree) salvaged = carousels_salvage(decoder->carousels, carousel);
+        g_autoptr(FileTree) salvaged = carousels_partial_tree(decoder->carousels, carousel);
         check_tree(salvaged);
     }
     return 0;

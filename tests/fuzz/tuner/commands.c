@@ -44,8 +44,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     static const DecoderListener listener = {{on_event, on_time_base}};
     Run run = {0};
-    g_autoptr(Notes) notes = quiet_notes_new();
-    g_autoptr(Decoder) decoder = decoder_new(&listener, &run, notes);
+    g_autoptr(Warnings) warnings = quiet_warnings_new();
+    g_autoptr(Decoder) decoder = decoder_new(&listener, &run, warnings);
     g_autoptr(CommandQueue) queue = run.queue = command_queue_new(decoder, check_command, NULL);
 
     /* Parameters by themselves, so that mutations need not keep three lengths right. */

@@ -18,13 +18,13 @@ static void ignore_time_base(void *data, const TimeBase *base)
 
 const DecoderListener deaf_listener = {{ignore_event, ignore_time_base}};
 
-static void ignore_note(void *data, const char *message)
+static void ignore_warning(void *data, const char *message)
 {
 }
 
-Notes *quiet_notes_new(void)
+Warnings *quiet_warnings_new(void)
 {
-    return notes_new(ignore_note, NULL);
+    return warnings_new(ignore_warning, NULL);
 }
 
 static guint16 pid_of(guint8 table_id)

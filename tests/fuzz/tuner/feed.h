@@ -6,7 +6,7 @@
 /* It wants to hear of nothing. */
 extern const DecoderListener deaf_listener;
 
-Notes *quiet_notes_new(void);
+Warnings *quiet_warnings_new(void);
 
 /*
  * Takes a section from `input`, mends its CRC so that mutations get past that, and sends it in

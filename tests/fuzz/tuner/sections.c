@@ -26,8 +26,8 @@ static void check_value(GVariant *floating)
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    g_autoptr(Notes) notes = quiet_notes_new();
-    g_autoptr(Decoder) decoder = decoder_new(&deaf_listener, NULL, notes);
+    g_autoptr(Warnings) warnings = quiet_warnings_new();
+    g_autoptr(Decoder) decoder = decoder_new(&deaf_listener, NULL, warnings);
     if (size > 0 && data[0] == PACKET_SYNC) {
         g_autoptr(Framer) framer = framer_new(on_packet, decoder);
         for (Reader input = {data, size}; input.size > 0;) {

@@ -1,29 +1,22 @@
-/*
- * `roda play` and `roda serve`: a receiver of this command's own, and the --at steps.
- *
- * One step is under way at a time. Screenshots are encoded on another thread, in order, so a step
- * waits for the picture before it to be taken but not for it to be saved.
- *
- * While a channel is tuned, by this command or another, it is the channel's end that ends a play.
- * But a stream with no video or audio only delivers applications, which begin and end it as a
- * document would.
- */
+#include "clients/cli/play.h"
+
 #include "clients/cli/buses.h"
 #include "clients/cli/document.h"
 #include "clients/cli/receiver.h"
 #include "clients/cli/shot.h"
+#include "clients/cli/source.h"
 #include "clients/cli/step.h"
 #include "clients/cli/trace-file.h"
 #include "clients/cli/tune-clock.h"
 #include "clients/cli/tune.h"
-#include "clients/cli/verbs.h"
+#include "clients/cli/usage.h"
 #include "common/process/scratch.h"
 #include "common/report.h"
 
 enum {
     /* How long the steps wait for a stream's time zero; that many times over if it is on its way.
      */
-    PATIENCE_MS = 3000,
+    MAX_WAIT_MS = 3000,
     MAX_WAITS = 5,
 };
 
@@ -41,7 +34,7 @@ typedef struct {
     ChannelNews news;
     GHashTable *running; /* the ids of documents */
     bool has_run;
-    guint patience_timer, waits;
+    guint wait_timer, waits;
     bool stays; /* when the document has ended */
     bool started, announced;
     gint64 time_zero;
@@ -246,7 +239,7 @@ static void on_document_refused(void *data, const GError *error)
 static void give_up_stream(Play *play, const GError *error)
 {
     play->is_own_channel = false;
-    g_clear_handle_id(&play->patience_timer, g_source_remove);
+    g_clear_handle_id(&play->wait_timer, g_source_remove);
     if (play->kind == SOURCE_STREAM) {
         on_document_refused(play, error);
         return;
@@ -258,10 +251,10 @@ static void give_up_stream(Play *play, const GError *error)
 }
 
 /* A programme's time zero always comes. That of a silent source, or an application, may not. */
-static void on_patience_over(void *data)
+static void on_wait_over(void *data)
 {
     Play *play = data;
-    play->patience_timer = 0;
+    play->wait_timer = 0;
     if (play->started)
         return;
     announce(play);
@@ -270,7 +263,7 @@ static void on_patience_over(void *data)
                                channel_has_autostart(play->channel, "running")
                          : has_key(play, "service");
     if (is_coming && ++play->waits < MAX_WAITS)
-        play->patience_timer = g_timeout_add_once(PATIENCE_MS, on_patience_over, play);
+        play->wait_timer = g_timeout_add_once(MAX_WAIT_MS, on_wait_over, play);
     else
         start_clock(play, g_get_monotonic_time());
 }
@@ -285,7 +278,7 @@ static void on_tuned(void *data, GVariant *results, const GError *error)
         give_up_stream(play, error);
     } else {
         play->is_own_channel = true;
-        play->patience_timer = g_timeout_add_once(PATIENCE_MS, on_patience_over, play);
+        play->wait_timer = g_timeout_add_once(MAX_WAIT_MS, on_wait_over, play);
         if (play->kind == SOURCE_STREAM && has_signal(play, "waiting"))
             announce(play);
     }
@@ -414,7 +407,7 @@ bool verb_play(const Command *command, GError **error)
         scratch_finish();
     }
     g_source_destroy(alarm);
-    g_clear_handle_id(&play.patience_timer, g_source_remove);
+    g_clear_handle_id(&play.wait_timer, g_source_remove);
     channel_news_clear(&play.news);
     g_variant_unref(play.channel);
     tune_clock_free(play.clock);
@@ -423,4 +416,17 @@ bool verb_play(const Command *command, GError **error)
         g_thread_pool_free(play.encoder, FALSE, TRUE);
     bool traced = !trace || trace_file_finish(trace, !interrupted);
     return ended_well && traced && !play.failed;
+}
+
+bool verb_join(const Command *command, GError **error)
+{
+    g_autoptr(GUri) url = g_uri_parse(command->operands[0], G_URI_FLAGS_ENCODED, NULL);
+    if (!url || !g_str_equal(g_uri_get_scheme(url), "http") || !g_uri_get_host(url) ||
+        !*g_uri_get_host(url))
+        return usage_error(error, "join takes the http address that the other receiver printed");
+    /* It is `serve`, with a parent. */
+    Command joined = *command;
+    joined.parent = command->operands[0];
+    joined.operands = (char *[]){NULL};
+    return verb_play(&joined, error);
 }

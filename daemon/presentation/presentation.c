@@ -1,13 +1,13 @@
 #include "daemon/presentation/presentation.h"
 
-#include "daemon/presentation/app.h"
-#include "daemon/presentation/cascade.h"
-#include "daemon/presentation/device-class.h"
-#include "daemon/presentation/media.h"
-#include "daemon/presentation/node.h"
-#include "daemon/presentation/properties.h"
-#include "daemon/presentation/target.h"
-#include "daemon/presentation/variables.h"
+#include "daemon/presentation/core/cascade.h"
+#include "daemon/presentation/core/media.h"
+#include "daemon/presentation/core/node.h"
+#include "daemon/presentation/core/target.h"
+#include "daemon/presentation/events/variable-changes.h"
+#include "daemon/presentation/properties/device-class.h"
+#include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/tree/app.h"
 
 enum {
     MAX_INSTANTS_PER_TURN = 500

@@ -7,8 +7,8 @@
  */
 #pragma once
 
-#include "daemon/presentation/host.h"
-#include "daemon/presentation/settings.h"
+#include "daemon/presentation/host/host.h"
+#include "daemon/presentation/host/settings.h"
 
 typedef struct Presentation Presentation;
 

@@ -1,0 +1,386 @@
+#include "daemon/presentation/content/content.h"
+
+#include "daemon/presentation/content/player-sync.h"
+#include "daemon/presentation/content/player-values.h"
+#include "daemon/presentation/core/assessment.h"
+#include "daemon/presentation/core/media.h"
+#include "daemon/presentation/core/nested.h"
+#include "daemon/presentation/core/timeline.h"
+#include "daemon/presentation/devices/follower.h"
+#include "daemon/presentation/properties/device-class.h"
+#include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/scene/scene.h"
+
+static const NclPropertyId alternative_sources[] = {
+    [CONTENT_FOCUSED] = NCL_PROP_FOCUS_SRC,
+    [CONTENT_SELECTED] = NCL_PROP_FOCUS_SEL_SRC,
+};
+
+static const PresentationHost *host_of(const Content *content)
+{
+    return &presentation_of(content->media->node)->spec.host;
+}
+
+bool content_is_live(const Content *content)
+{
+    return content && content->playback && host_of(content)->display;
+}
+
+static const NclElement *choose_descriptor(App *app, const NclElement *descriptor)
+{
+    return ncl_element_is(descriptor, NCL_KIND(NCL_DESCRIPTOR_SWITCH))
+               ? rules_choose(app, descriptor, NULL)
+               : descriptor;
+}
+
+const NclElement *content_own_descriptor(const Node *node)
+{
+    const NclElement *definition = node->definition;
+    const char *name = NCL_AS(Node, definition)->descriptor;
+    return choose_descriptor(node->app,
+                             ncl_document_find(definition->document, name, NCL_DESCRIPTORS));
+}
+
+void content_choose_descriptors(Media *media, const NclElement *bind_descriptor)
+{
+    const NclElement *chosen[] = {choose_descriptor(media->node->app, bind_descriptor),
+                                  content_own_descriptor(media->node)};
+    bool changed = chosen[0] != media->descriptors[0] || chosen[1] != media->descriptors[1];
+    if (chosen[0])
+        queue_enter(&media->node->app->bound, &media->node->in_bound, media->node);
+    media->descriptors[0] = chosen[0];
+    media->descriptors[1] = chosen[1];
+    for (ContentRole role = 0; changed && role < CONTENT_ROLE_COUNT; role++)
+        if (media->contents[role])
+            media->contents[role]->spent = true;
+}
+
+Content *content_of_role(Media *media, ContentRole role)
+{
+    if (!media->contents[role]) {
+        media->contents[role] = g_new0(Content, 1);
+        media->contents[role]->media = media;
+        media->contents[role]->role = role;
+    }
+    return media->contents[role];
+}
+
+static bool needs_content(const Media *media)
+{
+    NclContent kind = media->source->content;
+    return kind == NCL_CONTENT_PLAYED || kind == NCL_CONTENT_DOCUMENT || kind == NCL_CONTENT_MIRROR;
+}
+
+/* Its reference is NULL if the role has none. */
+static ContentSource source_of(const Media *media, ContentRole role)
+{
+    const Node *node = media->node;
+    if (role != CONTENT_MAIN) {
+        ContentSource source = {0};
+        source.reference =
+            property_find(node, alternative_sources[role], now_of(node), &source.element).text;
+        return source;
+    }
+    return (ContentSource){&media->source->base, needs_content(media) ? media->source->src : NULL,
+                           media->source->type, property_value(node, NCL_PROP_PLAYER).text,
+                           media->source->content == NCL_CONTENT_DOCUMENT};
+}
+
+void content_warn(const Content *content, const char *outcome, const char *cause)
+{
+    const Node *node = content->media->node;
+    ContentSource source = source_of(content->media, content->role);
+    bool is_own = content->role == CONTENT_MAIN;
+    ncl_report(diagnostics_of(node), NCL_WARNING, is_own ? node->element : source.element,
+               "%s\"%s\" %s: %s%s%s", is_own ? "" : "an alternative source of ", node_id(node),
+               outcome, source.reference ? source.reference : "", source.reference ? ": " : "",
+               cause);
+}
+
+static bool refuse(const Content *content, const char *cause)
+{
+    content_warn(content, "is unavailable", cause);
+    return false;
+}
+
+bool content_inspect(Content *content)
+{
+    if (content->state != CONTENT_CLOSED)
+        return content->state != CONTENT_HOPELESS;
+    const Media *media = content->media;
+    ContentSource source = source_of(media, content->role);
+    if (content->role == CONTENT_MAIN && media->source->content == NCL_CONTENT_MIRROR)
+        return refuse(content, "it mirrors nothing that has content");
+
+    g_autoptr(GError) error = NULL;
+    g_clear_pointer(&content->traits.uri, g_free);
+    content->traits = (ContentTraits){0};
+    if (source.reference && !host_of(content)->players->inspect(host_of(content)->data, &source,
+                                                                &content->traits, &error))
+        return refuse(content, error->message);
+    bool is_view = content->role != CONTENT_MAIN || &media->source->base != media->node->definition;
+    if (is_view && (source.is_document || content->traits.is_imperative))
+        return refuse(content, "a document or script can only be an object's own content");
+    if (source.is_document && !nested_is_allowed(media, content->traits.uri, &error))
+        return refuse(content, error->message);
+    return true;
+}
+
+bool content_is_available(Media *media)
+{
+    return media_is_presented(media) ||
+           (device_check(media) &&
+            (!needs_content(media) || content_inspect(content_of_role(media, CONTENT_MAIN))));
+}
+
+void content_set_state(Content *content, ContentState state)
+{
+    presentation_of(content->media->node)->preparing +=
+        (state == CONTENT_PREPARING) - (content->state == CONTENT_PREPARING);
+    content->state = state;
+}
+
+void content_release_playback(Content *content)
+{
+    if (content_is_live(content))
+        host_of(content)->players->release(content->playback);
+    g_clear_pointer(&content->pace, pace_free);
+    content->playback = NULL;
+    content->playing = false;
+    content->spent = false;
+    if (content->state != CONTENT_HOPELESS)
+        content_set_state(content, CONTENT_CLOSED);
+    scene_touch(content->media);
+}
+
+static void close_content(Content *content)
+{
+    if (content->role == CONTENT_MAIN)
+        g_clear_pointer(&content->media->nested, nested_free);
+    content_release_playback(content);
+    scene_remove_layer(content);
+    queue_leave(&presentation_of(content->media->node)->idle, &content->in_idle);
+}
+
+/* NULL unless it is an anchor that the object's player must know of. */
+static const Content *content_for(const Media *media, const Anchor *anchor)
+{
+    const Content *content = media->contents[CONTENT_MAIN];
+    const NclArea *area = anchor->area;
+    if (content_is_live(content) && device_is_remote(content))
+        return content;
+    return content_is_live(content) && media->source->content != NCL_CONTENT_DOCUMENT &&
+                   (content->traits.is_imperative || area->label || area->begin_text ||
+                    area->end_text)
+               ? content
+               : NULL;
+}
+
+void content_add_anchor(Media *media, const Anchor *anchor)
+{
+    const Content *content = content_for(media, anchor);
+    if (content)
+        host_of(content)->players->add_event(content->playback, anchor->area);
+}
+
+void content_remove_anchor(Media *media, const Anchor *anchor)
+{
+    const Content *content = content_for(media, anchor);
+    if (content)
+        host_of(content)->players->remove_event(content->playback, anchor->area);
+}
+
+/*
+ * Between devices the parent's clock rules, so no timeline waits for a player. To the parent, a
+ * document on a device is like a script: it takes keys, and moves its own anchors.
+ */
+static void adapt_to_devices(Content *content, bool is_document)
+{
+    ContentTraits *traits = &content->traits;
+    bool is_remote = device_is_remote(content);
+    if (is_remote && is_document) {
+        traits->is_imperative = true;
+        traits->keys = KEYS_ALWAYS;
+    }
+    if (presentation_of(content->media->node)->follower && traits->reports_position)
+        content->pace = pace_new(content);
+    traits->reports_position &= !is_remote && !content->pace;
+}
+
+static GVariant *initial_properties(const Content *content)
+{
+    if (!host_of(content)->display)
+        return NULL;
+    return content->followed ? followed_properties(content->followed)
+                             : player_values_all(content->media->node, false);
+}
+
+static bool open_content(Content *content)
+{
+    Media *media = content->media;
+    if (content->spent && content->role == CONTENT_MAIN)
+        g_clear_pointer(&media->nested, nested_retire);
+    if (content->spent)
+        content_release_playback(content);
+    if (content->state != CONTENT_CLOSED || !content_inspect(content))
+        return content->state == CONTENT_PREPARING || content->state == CONTENT_READY;
+
+    const PresentationHost *host = host_of(content);
+    ContentSource source = source_of(media, content->role);
+    g_autoptr(GVariant) properties = initial_properties(content);
+    content->device_class = device_class_of(media);
+    const NclArea *entry = media->main_anchor ? media->main_anchor->area : NULL;
+    gint64 begin = entry && entry->begin.unit == NCL_POINT_TIME ? entry->begin.amount : 0;
+    ContentRequest request = {content,
+                              &source,
+                              &content->traits,
+                              node_id(media->node),
+                              properties,
+                              content->role == CONTENT_MAIN ? begin + media->offset : 0,
+                              property_value(media->node, NCL_PROP_REUSE_PLAYER).keyword,
+                              content->device_class};
+    g_autoptr(GError) error = NULL;
+    content_set_state(content, CONTENT_PREPARING);
+    content->opening = true;
+    content->playback = host->players->prepare(host->data, &request, &error);
+    content->opening = false;
+    if (!content->playback || content->state == CONTENT_HOPELESS) {
+        content_release_playback(content);
+        return error && refuse(content, error->message);
+    }
+    adapt_to_devices(content, source.is_document);
+    if (content->role == CONTENT_MAIN)
+        MEDIA_FOR_EACH_ANCHOR (anchor, media)
+            content_add_anchor(media, anchor);
+    queue_enter(&presentation_of(media->node)->idle, &content->in_idle, content);
+    scene_touch(media);
+    return true;
+}
+
+static void open_alternative(Media *media, ContentRole role)
+{
+    if (presentation_of(media->node)->spec.host.display && source_of(media, role).reference)
+        open_content(content_of_role(media, role));
+}
+
+bool content_open_all(Media *media)
+{
+    /* No warning, since this may only be looking ahead, and a device may come in time. */
+    if (!media_is_presented(media) &&
+        !device_is_present(presentation_of(media->node), device_class_of(media)))
+        return false;
+    device_choose_class(media);
+    bool is_remote = device_is_remote(media->contents[CONTENT_MAIN]);
+    /* A picture cannot be mirrored from one machine to another, so each plays the content. */
+    if (media->provider && (is_remote || device_is_remote(media->provider->contents[CONTENT_MAIN])))
+        media->offset = timeline_position(g_steal_pointer(&media->provider));
+    /* Devices must hear even of an object that is only a background or a border. */
+    bool opens = needs_content(media) || (is_remote && media->source->content == NCL_CONTENT_NONE);
+    if (opens && !media->provider && !open_content(content_of_role(media, CONTENT_MAIN)))
+        return false;
+    open_alternative(media, CONTENT_FOCUSED);
+    open_alternative(media, CONTENT_SELECTED);
+    return true;
+}
+
+void content_instruct(Media *media, NclAction action, const Anchor *anchor, gint64 offset)
+{
+    Content *content = media->contents[CONTENT_MAIN];
+    if (!content_is_live(content) || media->provider || media->awaiting_content ||
+        (media->source->content == NCL_CONTENT_DOCUMENT && !device_is_remote(content)))
+        return;
+    if (action == NCL_START || (!anchor && (action == NCL_STOP || action == NCL_ABORT)))
+        content->playing = action == NCL_START;
+    host_of(content)->players->instruct(content->playback, action,
+                                        anchor ? anchor->event.anchor : NULL, offset);
+}
+
+void content_set_playing(Content *content, bool playing)
+{
+    if (content->playback && content->playing != playing)
+        host_of(content)->players->instruct(content->playback, playing ? NCL_START : NCL_STOP, NULL,
+                                            0);
+    content->playing = playing && content->playback;
+}
+
+void content_property_changed(Media *media, const Property *property, bool tell_player)
+{
+    for (ContentRole role = 0; role < CONTENT_ROLE_COUNT; role++) {
+        Content *content = media->contents[role];
+        if (property->id == (role == CONTENT_MAIN ? NCL_PROP_PLAYER : alternative_sources[role])) {
+            if (content) {
+                content->spent = true;
+                content->state =
+                    content->state == CONTENT_HOPELESS ? CONTENT_CLOSED : content->state;
+            }
+            if (role != CONTENT_MAIN && media_is_presented(media)) {
+                if (content)
+                    content_release_playback(content);
+                open_alternative(media, role);
+            }
+        } else if (content_is_live(content) && tell_player &&
+                   ncl_properties[property->id].for_player) {
+            g_autoptr(GVariant) values = player_values_one(media->node, property);
+            host_of(content)->players->set_properties(content->playback, values);
+        }
+    }
+}
+
+void content_restyle(Media *media)
+{
+    for (ContentRole role = 0; role < CONTENT_ROLE_COUNT; role++) {
+        Content *content = media->contents[role];
+        if (content && !media_is_presented(media)) {
+            content->spent = true;
+        } else if (role != CONTENT_MAIN) {
+            content_property_changed(media, &(Property){.id = alternative_sources[role]}, false);
+        } else if (content_is_live(content) && !content->traits.is_imperative) {
+            g_autoptr(GVariant) values = player_values_all(media->node, true);
+            host_of(content)->players->set_properties(content->playback, values);
+        }
+    }
+}
+
+static bool is_kept(const Media *media)
+{
+    return property_value(media->node, NCL_PROP_PLAYER_LIFE).keyword;
+}
+
+void content_note_idle(Media *media)
+{
+    for (ContentRole role = 0; role < CONTENT_ROLE_COUNT; role++) {
+        Content *content = media->contents[role];
+        if (!content)
+            continue;
+        /* A script or document that has run has state, which the next start must not find. */
+        content->spent |=
+            (content->traits.is_imperative || (role == CONTENT_MAIN && media->nested)) &&
+            !is_kept(media);
+        queue_enter(&presentation_of(media->node)->idle, &content->in_idle, content);
+    }
+}
+
+void content_close_unwanted(Presentation *presentation)
+{
+    /* Closing a nested document takes its own content off the queue, so no walk can be trusted. */
+    for (guint left = presentation->idle.length; left && presentation->idle.head; left--) {
+        Content *content = presentation->idle.head->data;
+        const Media *media = content->media;
+        queue_leave(&presentation->idle, &content->in_idle);
+        if (media_is_presented(media))
+            continue;
+        bool is_wanted = presentation->outlook && content->wanted_in == presentation->outlook;
+        if (!content->spent && (is_wanted || content->followed || (media->order && is_kept(media))))
+            queue_enter(&presentation->idle, &content->in_idle, content);
+        else
+            close_content(content);
+    }
+}
+
+void content_free(Content *content)
+{
+    device_forget(content->media);
+    close_content(content);
+    g_free(content->traits.uri);
+    g_free(content);
+}

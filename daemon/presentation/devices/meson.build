@@ -1,0 +1,1 @@
+presentation_sources += files('followed.c', 'follower.c')

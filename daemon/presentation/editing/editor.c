@@ -1,0 +1,409 @@
+/*
+ * In three steps: let go of all that points into what changes; change the document; then build
+ * what is new and connect again.
+ */
+#include "daemon/presentation/editing.h"
+
+#include "daemon/ncl/uses.h"
+#include "daemon/presentation/content/content.h"
+#include "daemon/presentation/core/attribution.h"
+#include "daemon/presentation/core/cascade.h"
+#include "daemon/presentation/core/composite.h"
+#include "daemon/presentation/core/link.h"
+#include "daemon/presentation/core/media.h"
+#include "daemon/presentation/core/node.h"
+#include "daemon/presentation/core/target.h"
+#include "daemon/presentation/core/timeline.h"
+#include "daemon/presentation/editing/interface-edits.h"
+#include "daemon/presentation/events/event.h"
+#include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/tree/app.h"
+
+/* A node to build, perhaps in place of one that was running. */
+typedef struct {
+    Node *parent;
+    const NclElement *element;
+    NclState state;
+    const NclElement *chain;
+    Instruction start;
+    const NclElement *entry;
+    GSList *running_areas; /* their ids */
+    Node *node;
+} Arrival;
+
+typedef struct {
+    App *app;
+    NclEdit *edit;
+    EditingFlags flags;
+    GPtrArray *doomed; /* of Node; none is inside another */
+    GHashTable *heirs; /* a doomed Node -> the element that replaces it */
+    GArray *arrivals;
+    GPtrArray *held_switches;
+    GArray *moved_areas; /* of AnchorState */
+} Editor;
+
+#define FOR_EACH_CHANGE(change, edit)                                                              \
+    for (const NclChange *(change) = (NclChange *)(edit)->changes->data;                           \
+         (change) && (change) < (NclChange *)(edit)->changes->data + (edit)->changes->len;         \
+         (change)++)
+
+static bool is_doomed(const Node *node)
+{
+    while (node && !node->is_doomed)
+        node = node->parent;
+    return node;
+}
+
+static void doom(Editor *editor, const NclElement *element, const NclElement *heir)
+{
+    g_autoptr(GSList) nodes = app_instances(editor->app, element);
+    for (GSList *each = nodes; each; each = each->next) {
+        Node *node = each->data;
+        /* A copy is found by its definition too, but goes only if its own element does. */
+        if (node->element != element || node->is_doomed)
+            continue;
+        node->is_doomed = true;
+        g_ptr_array_add(editor->doomed, node);
+        if (heir)
+            g_hash_table_insert(editor->heirs, node, (void *)heir);
+    }
+}
+
+static void find_doomed(Editor *editor)
+{
+    FOR_EACH_CHANGE (change, editor->edit)
+        if (ncl_element_is(change->old, NCL_CHILD_NODES))
+            doom(editor, change->old, change->fresh);
+    for (guint i = 0; i < editor->edit->rebuilt->len; i++)
+        doom(editor, editor->edit->rebuilt->pdata[i], editor->edit->rebuilt->pdata[i]);
+    for (guint i = editor->doomed->len; i > 0; i--)
+        if (is_doomed(((Node *)editor->doomed->pdata[i - 1])->parent))
+            g_ptr_array_remove_index(editor->doomed, i - 1);
+}
+
+static void for_each_link(const Editor *editor, const NclElement *element, void (*visit)(Link *))
+{
+    g_autoptr(GSList) links = app_instances(editor->app, element);
+    for (GSList *each = links; each; each = each->next)
+        visit(each->data);
+}
+
+/* A shared object plays on for the nodes that stay. */
+static void leave_shared_object(Node *node)
+{
+    for (const Node *alias = node->media ? node->owner : NULL; alias; alias = alias->next_alias) {
+        if (alias->whole.state != NCL_SLEEPING && !is_doomed(alias)) {
+            node_transition(node, NCL_STOP, false);
+            return;
+        }
+    }
+}
+
+/* An attribution under way could not end under the name that it began with. */
+static void end_animations(Node *node)
+{
+    for (Property *property = node->owner->properties; property; property = property->next)
+        if (property->animation && property->event.node == node)
+            attribution_instruct(property, NCL_STOP, &(Assignment){""});
+}
+
+static Arrival arrival_in_place_of(const Node *node, const NclElement *heir)
+{
+    Arrival arrival = {node->parent,
+                       heir,
+                       node->whole.state,
+                       node->owner->chain,
+                       {NCL_START, node->repeat_descriptor,
+                        .repeat = {node->whole.repetitions, node->repeat_delay}},
+                       node->repeat_interface};
+    if (node->media)
+        MEDIA_FOR_EACH_ANCHOR (anchor, node->media)
+            if (anchor->event.state != NCL_SLEEPING)
+                arrival.running_areas =
+                    g_slist_prepend(arrival.running_areas, (char *)anchor->area->base.id);
+    return arrival;
+}
+
+static void end_doomed(Editor *editor)
+{
+    for (guint i = 0; i < editor->doomed->len; i++) {
+        Node *node = editor->doomed->pdata[i];
+        const NclElement *heir = g_hash_table_lookup(editor->heirs, node);
+        app_for_each_node(node, app_remove_links);
+        node->is_muted = heir;
+        if (heir) {
+            Arrival arrival = arrival_in_place_of(node, heir);
+            g_array_append_val(editor->arrivals, arrival);
+        }
+        /* It must not end before a replacement starts, or while its links are detached. */
+        if (node_is_switch(node->parent)) {
+            node->parent->composite->closing = true;
+            g_ptr_array_add(editor->held_switches, node->parent);
+        }
+    }
+    for (guint i = 0; i < editor->doomed->len; i++) {
+        Node *node = editor->doomed->pdata[i];
+        app_for_each_node(node, end_animations);
+        app_for_each_node(node, leave_shared_object);
+        node_instruct(node, NULL, &(Instruction){NCL_STOP, .inherited = true});
+    }
+}
+
+/* The objects or composites that have the interfaces of this element, each once. */
+static GSList *holders_of(const Editor *editor, const NclElement *element)
+{
+    GSList *holders = NULL;
+    g_autoptr(GPtrArray) family = ncl_node_with_reuses(element->document, element);
+    for (guint i = 0; i < family->len; i++) {
+        const NclElement *member = family->pdata[i];
+        bool is_holder = member == element ||
+                         (member->kind == NCL_MEDIA && ncl_node_definition(member) == element);
+        g_autoptr(GSList) nodes = is_holder ? app_instances(editor->app, member) : NULL;
+        for (GSList *at = nodes; at; at = at->next) {
+            Node *node = at->data;
+            bool shares = node->element != element && node->owner->definition == element &&
+                          node->owner != node;
+            /* The children of a composite that reuses another mean nothing. */
+            if (!shares && (node->media || node->definition == element))
+                holders = g_slist_prepend(holders, node);
+        }
+    }
+    return holders;
+}
+
+static void follow_interfaces(const Editor *editor, bool is_applied)
+{
+    FOR_EACH_CHANGE (change, editor->edit) {
+        const NclElement *sample = change->old ? change->old : change->fresh;
+        if (!ncl_element_is(sample, NCL_KIND(NCL_AREA) | NCL_KIND(NCL_PROPERTY)) &&
+            !ncl_element_is(change->fresh, NCL_KIND(NCL_AREA) | NCL_KIND(NCL_PROPERTY)))
+            continue;
+        g_autoptr(GSList) holders = holders_of(editor, change->parent);
+        for (GSList *each = holders; each; each = each->next) {
+            AnchorState moved;
+            if (!is_applied && change->fresh &&
+                interface_save_anchor(each->data, change->old, change->fresh, &moved))
+                g_array_append_val(editor->moved_areas, moved);
+            if (!is_applied && change->old)
+                interface_remove(each->data, change->old);
+            if (is_applied)
+                interface_follow(each->data, change->old, change->fresh,
+                                 editor->flags & EDITING_KEEPS_VALUES);
+        }
+    }
+}
+
+static void let_go(Editor *editor)
+{
+    NclEdit *edit = editor->edit;
+    find_doomed(editor);
+    for (guint i = 0; i < edit->links->len; i++)
+        for_each_link(editor, edit->links->pdata[i], link_detach);
+    FOR_EACH_CHANGE (change, edit)
+        if (ncl_element_is(change->old, NCL_KIND(NCL_LINK)))
+            for_each_link(editor, change->old, link_remove);
+    end_doomed(editor);
+    for (guint i = 0; i < editor->doomed->len; i++)
+        app_remove_node(editor->doomed->pdata[i]);
+    follow_interfaces(editor, false);
+}
+
+/* The running copies of a context or switch. */
+static GSList *composites_of(const Editor *editor, const NclElement *element)
+{
+    GSList *nodes = app_instances(editor->app, element);
+    for (GSList *each = nodes, *next; each; each = next) {
+        next = each->next;
+        if (((Node *)each->data)->definition != element)
+            nodes = g_slist_delete_link(nodes, each);
+    }
+    return nodes;
+}
+
+static void build_nodes(Editor *editor)
+{
+    GArray *arrivals = editor->arrivals;
+    FOR_EACH_CHANGE (change, editor->edit) {
+        if (!ncl_element_is(change->fresh, NCL_CHILD_NODES) || change->old)
+            continue;
+        g_autoptr(GSList) parents = composites_of(editor, change->parent);
+        for (GSList *each = parents; each; each = each->next)
+            g_array_append_vals(arrivals, &(Arrival){each->data, change->fresh}, 1);
+    }
+    for (guint i = 0; i < arrivals->len; i++) {
+        Arrival *arrival = &g_array_index(arrivals, Arrival, i);
+        arrival->node = app_add_node(arrival->parent, arrival->element);
+        arrival->node->is_muted = true;
+    }
+    for (guint i = 0; i < arrivals->len; i++)
+        app_for_each_node(g_array_index(arrivals, Arrival, i).node, app_build_object);
+}
+
+static void connect_link(const Editor *editor, const NclElement *element)
+{
+    g_autoptr(GSList) contexts = composites_of(editor, element->parent);
+    for (GSList *each = contexts; each; each = each->next)
+        link_renew(each->data, NCL_AS(Link, element));
+}
+
+static void connect_links(const Editor *editor)
+{
+    for (guint i = 0; i < editor->arrivals->len; i++)
+        app_for_each_node(g_array_index(editor->arrivals, Arrival, i).node, app_build_links);
+    for (guint i = 0; i < editor->edit->links->len; i++)
+        connect_link(editor, editor->edit->links->pdata[i]);
+    FOR_EACH_CHANGE (change, editor->edit)
+        if (ncl_element_is(change->fresh, NCL_KIND(NCL_LINK)))
+            connect_link(editor, change->fresh);
+}
+
+static void restyle(const Editor *editor)
+{
+    const NclKinds unstyled = NCL_NODES | NCL_KIND(NCL_LINK) | NCL_KIND(NCL_CONNECTOR_BASE) |
+                              NCL_KIND(NCL_RULE_BASE) | NCL_KIND(NCL_TRANSITION_BASE);
+    for (guint i = 0; i < editor->edit->restyled->len; i++) {
+        g_autoptr(GSList) nodes = app_instances(editor->app, editor->edit->restyled->pdata[i]);
+        for (GSList *each = nodes; each; each = each->next)
+            interface_restyle(each->data, editor->edit);
+    }
+    bool touches_styles = false;
+    FOR_EACH_CHANGE (change, editor->edit)
+        touches_styles |=
+            !ncl_element_is(change->parent, unstyled) || ncl_element_is(change->old, NCL_IMPORTS);
+    if (touches_styles)
+        FOR_EACH (Node, node, &editor->app->bound)
+            interface_restyle(node, editor->edit);
+}
+
+static const NclElement *area_like(const Node *node, const char *id)
+{
+    const NclElement *area = node->media && id ? ncl_find_interface(node->element, id) : NULL;
+    return ncl_element_is(area, NCL_KIND(NCL_AREA)) ? area : NULL;
+}
+
+/* As the old node was started. Paused ancestors, which that wakes for a moment, stay paused. */
+static void restart(const Editor *editor, const Arrival *arrival)
+{
+    Node *node = arrival->node;
+    Instruction start = arrival->start;
+    start.descriptor = interface_surviving_descriptor(start.descriptor, editor->edit);
+    for (Node *above = node->parent; above && above->whole.state == NCL_PAUSED;
+         above = above->parent)
+        above->is_muted = arrival->state == NCL_PAUSED;
+    presentation_of(node)->current.chain = arrival->chain;
+    node_instruct(node, area_like(node, arrival->entry ? arrival->entry->id : NULL), &start);
+    if (arrival->state == NCL_PAUSED)
+        node_instruct(node, NULL, &(Instruction){NCL_PAUSE});
+    node->paused_by_parent =
+        node->whole.state == NCL_PAUSED && node->parent->composite->paused_explicitly;
+    for (Node *above = node->parent; above && above->is_muted; above = above->parent) {
+        node_transition(above, NCL_PAUSE, true);
+        above->is_muted = false;
+    }
+}
+
+/* Where the new node has not taken up what the old one was doing, that has ended after all. */
+static void report_arrival(Arrival *arrival)
+{
+    Node *node = arrival->node;
+    for (GSList *each = arrival->running_areas; each; each = each->next) {
+        const Anchor *anchor = target_anchor(node->media, area_like(node, each->data));
+        if (anchor && anchor->event.state == NCL_SLEEPING)
+            event_report_change(&anchor->event, NCL_OCCURRING, false);
+    }
+    g_clear_slist(&arrival->running_areas, NULL);
+    node->is_muted = false;
+    event_report_change(&node->whole, arrival->state, true);
+    composite_mark_unsettled(node->parent);
+}
+
+static void start_new_ports(const Editor *editor)
+{
+    FOR_EACH_CHANGE (change, editor->edit) {
+        g_autoptr(GSList) contexts = ncl_element_is(change->fresh, NCL_KIND(NCL_PORT))
+                                         ? composites_of(editor, change->parent)
+                                         : NULL;
+        for (GSList *each = contexts; each; each = each->next) {
+            Node *context = each->data;
+            Target target =
+                target_choose(target_of(context, ncl_resolve_endpoint(change->fresh, NULL)));
+            if (context->whole.state == NCL_OCCURRING && target.node && !target.property)
+                node_instruct(target.node, target.interface, &(Instruction){NCL_START});
+        }
+    }
+}
+
+static void go_on(Editor *editor)
+{
+    build_nodes(editor);
+    restyle(editor);
+    /* Anchors must exist before links listen to them, and begin only after. */
+    follow_interfaces(editor, true);
+    connect_links(editor);
+    for (guint i = 0; i < editor->moved_areas->len; i++)
+        interface_restore_anchor(&g_array_index(editor->moved_areas, AnchorState, i));
+    for (guint i = 0; i < editor->arrivals->len; i++)
+        if (g_array_index(editor->arrivals, Arrival, i).state != NCL_SLEEPING)
+            restart(editor, &g_array_index(editor->arrivals, Arrival, i));
+    for (guint i = 0; i < editor->held_switches->len; i++) {
+        Node *node = editor->held_switches->pdata[i];
+        node->composite->closing = false;
+        composite_mark_unsettled(node);
+    }
+    for (guint i = 0; i < editor->arrivals->len; i++)
+        report_arrival(&g_array_index(editor->arrivals, Arrival, i));
+    if (editor->flags & EDITING_STARTS_PORTS)
+        start_new_ports(editor);
+}
+
+void presentation_edit(Presentation *presentation, NclEdit *edit, EditingFlags flags)
+{
+    g_autoptr(GPtrArray) doomed = g_ptr_array_new();
+    g_autoptr(GHashTable) heirs = g_hash_table_new(NULL, NULL);
+    g_autoptr(GArray) arrivals = g_array_new(FALSE, FALSE, sizeof(Arrival));
+    g_autoptr(GPtrArray) held_switches = g_ptr_array_new();
+    g_autoptr(GArray) moved_areas = g_array_new(FALSE, FALSE, sizeof(AnchorState));
+    Editor editor = {presentation->app, edit,          flags,      doomed, heirs,
+                     arrivals,          held_switches, moved_areas};
+    cascade_begin(presentation);
+    let_go(&editor);
+    ncl_edit_apply(edit);
+    go_on(&editor);
+    presentation->outlook_changed = true;
+    cascade_run(presentation);
+    /* An area that begins now is due now, and belongs in the same frame. */
+    presentation_advance(presentation, presentation->scheduler.now);
+    cascade_finish(presentation);
+}
+
+void presentation_set_property(Presentation *presentation, const NclElement *element,
+                               const char *name, const char *value)
+{
+    g_autoptr(GSList) nodes = app_instances(presentation->app, element);
+    cascade_begin(presentation);
+    for (GSList *each = nodes; each; each = each->next) {
+        const NclElement *interface = ncl_find_interface(element, name);
+        Target target = {each->data, interface,
+                         ncl_element_is(interface, NCL_KIND(NCL_PROPERTY))
+                             ? ncl_interface_name(interface)
+                             : name};
+        if (ncl_element_is(interface, NCL_KIND(NCL_PORT)))
+            target = target_of(each->data, ncl_resolve_endpoint(interface, NULL));
+        target = target_choose(target);
+        if (!target.node || !target.property)
+            continue;
+        Property *property = property_of(target.node, target.property);
+        /* The command is obeyed even while the property is being animated. */
+        if (property->animation)
+            attribution_instruct(property, NCL_STOP, &(Assignment){""});
+        attribution_instruct(property, NCL_START, &(Assignment){value, .origin = element});
+    }
+    cascade_finish(presentation);
+}
+
+gint64 presentation_position(const Presentation *presentation, const NclElement *element)
+{
+    g_autoptr(GSList) nodes = app_instances(presentation->app, element);
+    const Media *media = nodes ? ((Node *)nodes->data)->media : NULL;
+    return media && media_is_presented(media) ? timeline_position(media) : 0;
+}

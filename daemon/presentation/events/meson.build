@@ -1,0 +1,1 @@
+presentation_sources += files('event.c', 'selection.c', 'variable-changes.c')

@@ -1,0 +1,1 @@
+presentation_sources += files('look-ahead.c')

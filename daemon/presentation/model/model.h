@@ -1,0 +1,350 @@
+/*
+ * The structures that the presentation's files share.
+ *
+ * A Presentation runs one App, and one more for each nested document. An App is a tree of Nodes,
+ * one per <body>, <context>, <switch> and <media>, with `refer` expanded. A media node has a
+ * Media, which several nodes share under instSame and gradSame. Elements say what was written;
+ * these say what has happened.
+ */
+#pragma once
+
+#include "daemon/ncl/geometry.h"
+#include "daemon/ncl/link-plan.h"
+#include "daemon/presentation/model/scheduler.h"
+#include "daemon/presentation/presentation.h"
+
+typedef struct App App;
+typedef struct Node Node;
+typedef struct Media Media;
+typedef struct Link Link;
+typedef struct Animation Animation;
+typedef struct Nested Nested;
+typedef struct Listener Listener;
+
+/* Walks a GQueue; the body may unlink the current item. */
+#define FOR_EACH(Type, item, queue)                                                                \
+    for (GList *item##_at = (queue)->head, *item##_next;                                           \
+         item##_at && (item##_next = item##_at->next, true); item##_at = item##_next)              \
+        for (__typeof__(Type) *(item) = item##_at->data; (item); (item) = NULL)
+
+/* A GList that is embedded in its owner is in a queue exactly when its data is set. */
+static inline void queue_enter(GQueue *queue, GList *link, void *owner)
+{
+    if (link->data)
+        return;
+    link->data = owner;
+    g_queue_push_tail_link(queue, link);
+}
+
+static inline void queue_leave(GQueue *queue, GList *link)
+{
+    if (link->data)
+        g_queue_unlink(queue, link);
+    link->data = NULL;
+}
+
+/* The state machine of H.761 figure 7-2. */
+typedef struct {
+    Node *node;
+    const char *anchor; /* NULL for the whole node */
+    guint8 type;        /* NclEventType */
+    guint8 state;       /* NclState */
+    guint8 previous_state;
+    guint32 occurrences;
+    int repetitions;
+    GQueue listeners;
+} Event;
+
+struct Listener {
+    Event *event;
+    GList link;
+    void (*notify)(Listener *listener, NclAction transition);
+};
+
+typedef struct {
+    Media *media; /* with `area`, its key in Presentation.anchors */
+    const NclArea *area;
+    Event event;
+    gint64 begin, end; /* content positions; `begin` is NCL_NO_TIME if it is not in time */
+    bool paused_with_whole;
+    GSList *selections;
+} Anchor;
+
+typedef struct {
+    Event event;
+    Anchor *anchor;  /* NULL for the whole node */
+    const char *key; /* NULL for the pointer and the focus */
+    GQueue *waiters; /* all the selections by that key */
+    GList in_key;
+} Selection;
+
+typedef struct Property {
+    Node *owner; /* with `name`, its key in Presentation.properties */
+    char *name;
+    NclPropertyId id;
+    Event event;
+    bool assigned;
+    bool paused_with_node;
+    NclValue value;
+    char *text;           /* as it was given; NULL if it came from a group or an animation */
+    Animation *driver;    /* what is changing this value: its own animation or a group's */
+    Animation *animation; /* the attribution that is under way */
+    struct {
+        char *value;
+        NclPace pace;
+        gint64 delay;
+        GQueue delays;
+    } again; /* what a repeat will do */
+    struct Property *next;
+} Property;
+
+/* An action on a presentation event, with the parameters of H.761 8.1.1. */
+typedef struct {
+    NclAction action;
+    const NclElement *descriptor;
+    gint64 offset;
+    NclRepeat repeat;
+    bool inherited; /* passed down from a composite */
+} Instruction;
+
+/* A node and one of its interfaces. */
+typedef struct {
+    Node *node; /* NULL if there is nothing to act on */
+    const NclElement *interface;
+    const char *property;
+} Target;
+
+typedef struct {
+    GQueue children;
+    GQueue links;
+    GQueue delays;
+    int counts[3]; /* of children and delays, by NclState */
+    Node *selected;
+    guint32 epoch; /* goes up at each stop, which makes older firings void */
+    bool closing;
+    bool paused_explicitly;
+    GList in_unsettled;
+    GList in_waiting_contexts;
+} Composite;
+
+struct Node {
+    App *app;
+    Node *parent;
+    const NclElement *element;
+    const NclElement *definition;
+    GHashTable
+        *scope; /* element -> Node or Link, for the tree that the definition's children are in */
+    GList sibling;
+    Event whole;
+    Composite *composite;
+    Media *media;
+    Node *owner;      /* the first of the nodes that share a Media; otherwise itself */
+    Node *next_alias; /* the next of them */
+    GSList *declared; /* of NclProperty: the reserved ones with a value, the winner first */
+    guint64 assigned; /* a bit for each that has been set since */
+    Property *properties;
+    GSList *selections;
+    GQueue waits; /* delayed starts and repeats */
+    gint64 repeat_delay;
+    const NclElement *repeat_interface;
+    const NclElement *repeat_descriptor;
+    const NclElement *chain; /* the port of the body that led to its start (H.761 7.2.5) */
+    bool paused_by_parent;
+    bool is_doomed; /* by the edit under way */
+    bool is_muted;  /* an edit restarts it, so nobody hears of its own transitions */
+    GList in_copies;
+    GList in_bound;
+};
+
+typedef enum {
+    CONTENT_CLOSED,
+    CONTENT_PREPARING,
+    CONTENT_READY,
+    CONTENT_HOPELESS,
+} ContentState;
+
+typedef enum {
+    CONTENT_MAIN,
+    CONTENT_FOCUSED,  /* focusSrc */
+    CONTENT_SELECTED, /* focusSelSrc */
+    CONTENT_ROLE_COUNT,
+} ContentRole;
+
+struct Content {
+    Media *media;
+    ContentRole role;
+    ContentState state;
+    ContentTraits traits;
+    ContentFacts facts;
+    Playback *playback;
+    Layer *layer;
+    int surface_width, surface_height;
+    bool opening; /* the host's prepare has not returned yet */
+    bool playing;
+    bool failed;       /* its player has failed, so it is not opened ahead again */
+    bool spent;        /* it must be opened afresh before it plays again */
+    guint64 wanted_in; /* the last look-ahead that asked for it */
+    int variables_made;
+    GList in_idle;
+    int device_class;          /* that it was opened for (device.h) */
+    struct Followed *followed; /* on a device: the parent's object that it presents */
+    struct Pace *pace;         /* on a device: what keeps it in time with the parent */
+};
+
+/* Where an object is in its content, and what comes next. */
+typedef struct {
+    gint64 position, time; /* it was at `position` at `time` */
+    gint64 horizon;        /* how far it may be assumed to have got */
+    bool advancing;
+    bool paused;
+    bool follows_player;
+    bool content_over;
+    gint64 origin;      /* where the main event begins */
+    gint64 entry;       /* where playing began */
+    gint64 passed;      /* cues up to here have run */
+    gint64 content_end; /* NCL_NO_TIME until it is known */
+    GArray *cues;
+    guint next_cue;
+    Timer timer;
+} Timeline;
+
+/* The NPT that an object of a broadcast follows. Zeroed at its start. */
+typedef struct {
+    bool is_known;
+    bool is_bound; /* to `base.id`, which is its contentId */
+    bool is_entered;
+    bool was_signalled; /* a stream has given it a time base with that id */
+    TimeBase base;      /* as it stood at `time` */
+    gint64 time;
+    gint64 passed; /* the edges of areas up to this NPT have run */
+    Timer timer;
+} Npt;
+
+struct Media {
+    Node *node;
+    const NclNode *source; /* the element with its src: the definition, or what that mirrors */
+    GPtrArray *anchors;    /* NULL if it has none */
+    const NclElement *descriptors[2]; /* the bind's and its own, resolved while it is open */
+    Content *contents[CONTENT_ROLE_COUNT];
+    Timeline timeline;
+    Npt npt;
+    Anchor *main_anchor;
+    gint64 offset;
+    Media *provider; /* whose content it mirrors now */
+    Nested *nested;
+    GSList *awaited_anchors; /* started before the nested document arrived */
+    guint64 order;
+    bool awaiting_content; /* started, but playing must wait until the content is known */
+    bool main_running;     /* started as a whole, rather than only by anchors */
+    bool closing;
+    GList in_presented;
+    GList in_dirty;
+    GList in_scripts;
+    char *focus_index; /* as of its place in App.focusable */
+    GSequenceIter *in_focusable;
+};
+
+struct App {
+    Presentation *presentation;
+    NclDocument *document;
+    Media *holder; /* the object that a nested document plays in */
+    Node *body;
+    Node *settings;
+    GHashTable *shared;    /* a definition with no node of its own -> the first that reuses it */
+    GHashTable *variables; /* those that are the document's own */
+    GQueue copies;         /* of Node: those with a scope of their own, the body first */
+    GQueue bound;          /* of Node: those that a bind has given a descriptor */
+    bool has_mirrors;
+    bool is_retired;      /* its holder has gone on to a fresh copy */
+    GSequence *focusable; /* of presented Media that have an index, in order of that */
+    Media *focus;
+    bool focus_selected;
+    bool focus_requested; /* service.currentFocus was set and has not been acted on */
+    bool focus_unsettled;
+    bool entered; /* the key master got the keys by being selected */
+    GList in_apps;
+};
+
+typedef struct {
+    Link *link;
+    int next_step;
+    guint32 epoch;
+    guint64 serial;
+    const NclElement *chain;
+    bool is_repeat;       /* its link has fired before in this cascade, so it may be in a cycle */
+    bool stopped_context; /* one of its actions has stopped the link's own context */
+} Firing;
+
+typedef enum {
+    LOOK_NOWHERE,
+    LOOK_AT_ENTRY, /* what starting the document will start */
+    LOOK_AT_NEXT,  /* what is one link away */
+} LookAhead;
+
+struct Presentation {
+    PresentationSpec spec;
+    Scheduler scheduler;
+    App *app;
+    GQueue apps;
+    GHashTable *anchors;
+    GHashTable *properties;
+    GHashTable *key_selections; /* key -> GQueue of Selection */
+    GQueue presented;
+    GQueue scripts;          /* of those, the imperative ones in live players */
+    GQueue dirty;            /* of Media whose layers may have changed */
+    GQueue idle;             /* of open Content whose object is not presented */
+    GQueue unsettled;        /* of composites whose state may have changed */
+    GQueue waiting_contexts; /* of composites that have delays */
+    int preparing;
+    guint64 starts;
+    gint64 node_count;
+    gint64 trigger_count;
+    GSList *retired; /* of App, to be freed when the cascade is over */
+
+    GArray *stack;     /* of Firing */
+    GArray *triggered; /* firings of the action being run, not yet on the stack */
+    Firing current;
+    guint64 firings;
+    guint64 cascade;
+    gint64 step_count; /* of all links */
+    gint64 spent;      /* by this cascade */
+
+    LookAhead looks_at;
+    char *entry_port;
+    bool outlook_changed;
+    guint64 outlook;
+    Timer outlook_timer;
+
+    struct DeviceUse *devices; /* NULL until an object is meant for another device */
+    struct Follower *follower; /* NULL unless it presents a parent's objects */
+};
+
+static inline Presentation *presentation_of(const Node *node)
+{
+    return node->app->presentation;
+}
+
+static inline gint64 now_of(const Node *node)
+{
+    return presentation_of(node)->scheduler.now;
+}
+
+static inline NclDiagnostics *diagnostics_of(const Node *node)
+{
+    return presentation_of(node)->spec.diagnostics;
+}
+
+static inline const char *node_id(const Node *node)
+{
+    return node->element->id ? node->element->id : node->app->document->id;
+}
+
+static inline bool node_is_switch(const Node *node)
+{
+    return node->definition->kind == NCL_SWITCH;
+}
+
+static inline bool media_is_presented(const Media *media)
+{
+    return media->in_presented.data;
+}

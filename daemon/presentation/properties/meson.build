@@ -1,0 +1,1 @@
+presentation_sources += files('device-class.c', 'layout.c', 'properties.c')

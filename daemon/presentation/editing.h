@@ -1,13 +1,8 @@
 /* A presentation following changes to its document (H.761 8.1.8, 8.1.9, 9.1). */
 #pragma once
 
-#include "daemon/ncl/edit.h"
+#include "daemon/presentation/editing/editor.h"
 #include "daemon/presentation/presentation.h"
-
-typedef enum {
-    EDITING_STARTS_PORTS = 1 << 0, /* new ports of running contexts */
-    EDITING_KEEPS_VALUES = 1 << 1, /* a changed <property> leaves the current value alone */
-} EditingFlags;
 
 /*
  * Applies an edit of the presented document, as one cascade. A node that is removed stops, unheard

@@ -1,4 +1,6 @@
-presentation_sources = files('presentation.c', 'reports.c')
+presentation_sources = files(
+  'cascade-finish.c', 'device-host.c', 'editing.c', 'presentation.c', 'reports.c',
+)
 
 # Each folder uses only those before it, and the files here use them all.
 foreach folder : [

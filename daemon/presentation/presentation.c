@@ -1,13 +1,17 @@
 #include "daemon/presentation/presentation.h"
 
+#include "daemon/presentation/cascade-finish.h"
 #include "daemon/presentation/core/cascade.h"
-#include "daemon/presentation/core/media.h"
 #include "daemon/presentation/core/node.h"
 #include "daemon/presentation/core/target.h"
+#include "daemon/presentation/devices/follower.h"
 #include "daemon/presentation/events/variable-changes.h"
-#include "daemon/presentation/properties/device-class.h"
+#include "daemon/presentation/input/input.h"
 #include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/scene/passive-views.h"
 #include "daemon/presentation/tree/app.h"
+#include "daemon/presentation/tree/interfaces.h"
+#include "daemon/presentation/tree/removal.h"
 
 enum {
     MAX_INSTANTS_PER_TURN = 500
@@ -32,7 +36,9 @@ void presentation_free(Presentation *presentation)
     if (!presentation)
         return;
     app_free(presentation->app);
-    device_use_free(presentation);
+    passive_views_free(presentation);
+    g_clear_pointer(&presentation->device_screens, g_hash_table_unref);
+    g_clear_pointer(&presentation->device_waits, g_hash_table_unref);
     scheduler_clear(&presentation->scheduler);
     g_hash_table_unref(presentation->anchors);
     g_hash_table_unref(presentation->properties);
@@ -140,12 +146,37 @@ void presentation_advance(Presentation *presentation, gint64 now)
         cascade_finish(presentation);
 }
 
+void presentation_key(Presentation *presentation, const char *key, bool pressed)
+{
+    if (presentation->follower) {
+        follower_forward_key(presentation->follower, key, pressed);
+        return;
+    }
+    cascade_begin(presentation);
+    input_key(presentation, key, pressed);
+    cascade_finish(presentation);
+}
+
+void presentation_pointer(Presentation *presentation, PointerAction action, int x, int y)
+{
+    if (presentation->follower)
+        follower_forward_pointer(presentation->follower, action, x, y);
+    cascade_begin(presentation);
+    input_pointer(presentation, action, x, y);
+    cascade_finish(presentation);
+}
+
+void presentation_click(Presentation *presentation, int x, int y)
+{
+    presentation_pointer(presentation, POINTER_PRESS, x, y);
+    presentation_pointer(presentation, POINTER_RELEASE, x, y);
+}
+
 GArray *presentation_list_objects(const Presentation *presentation)
 {
     GArray *objects = g_array_new(FALSE, FALSE, sizeof(ObjectStatus));
     FOR_EACH (Media, media, &presentation->presented) {
-        const Content *content =
-            (media->provider ? media->provider : media)->contents[CONTENT_MAIN];
+        const Content *content = media_played_content(media);
         const Node *node = media->node;
         while (node->next_alias && node->whole.state == NCL_SLEEPING)
             node = node->next_alias;

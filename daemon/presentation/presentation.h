@@ -8,17 +8,7 @@
 #pragma once
 
 #include "daemon/presentation/host/host.h"
-#include "daemon/presentation/host/settings.h"
-
-typedef struct Presentation Presentation;
-
-typedef struct {
-    PresentationHost host;
-    Settings *settings;
-    NclDiagnostics *diagnostics;
-    int width, height;
-    gint64 wall_clock; /* the date at time 0, in microseconds since the Unix epoch */
-} PresentationSpec;
+#include "daemon/presentation/reports.h"
 
 /* The document, the settings and the diagnostics must outlive the presentation. */
 Presentation *presentation_new(NclDocument *document, const PresentationSpec *spec);
@@ -74,29 +64,3 @@ typedef struct {
 
 /* Of ObjectStatus, in the order of starting. It is valid until the next call that runs anything. */
 GArray *presentation_list_objects(const Presentation *presentation);
-
-/* What the host reports of content */
-
-void content_prepared(Content *content, const ContentFacts *facts);
-/* For a nested document, in place of content_prepared(). Takes the document. */
-void content_loaded(Content *content, NclDocument *document);
-/* Content that is `hopeless` is not tried again; otherwise it was the player that failed. */
-void content_failed(Content *content, const char *cause, bool hopeless);
-void content_position(Content *content, gint64 position, gint64 time, bool advancing);
-void content_ended(Content *content);
-
-#define TIME_BASE_UNNAMED (-1)
-
-/* One NPT time base of a broadcast (ISO/IEC 13818-6 8.1). */
-typedef struct {
-    int id; /* its contentId; TIME_BASE_UNNAMED for the one of a stream that signals none */
-    gint64 npt;
-    double rate;     /* 0 while it is paused */
-    bool is_current; /* that of the content on the air; at most one is */
-} TimeBase;
-
-/* For started content with a ts: URI: every time base, at `time`. Its surface may be a new one. */
-void content_time_bases(Content *content, const TimeBase *bases, guint count, gint64 time);
-void content_request_setting(Content *content, const char *name, const char *value);
-void content_transition(Content *content, NclEventType type, const char *anchor,
-                        NclAction transition, const char *value);

@@ -1,12 +1,13 @@
-/* What the host reports of content. Each report that comes on its own is a cascade. */
+#include "daemon/presentation/reports.h"
+
 #include <string.h>
 
 #include "daemon/ncl/variables.h"
+#include "daemon/presentation/cascade-finish.h"
 #include "daemon/presentation/content/content.h"
 #include "daemon/presentation/content/player-sync.h"
 #include "daemon/presentation/core/attribution.h"
 #include "daemon/presentation/core/cascade.h"
-#include "daemon/presentation/core/imperative.h"
 #include "daemon/presentation/core/media.h"
 #include "daemon/presentation/core/nested.h"
 #include "daemon/presentation/core/time-base.h"
@@ -14,8 +15,10 @@
 #include "daemon/presentation/events/event.h"
 #include "daemon/presentation/events/selection.h"
 #include "daemon/presentation/events/variable-changes.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
+#include "daemon/presentation/properties/variables.h"
+#include "daemon/presentation/tree/app.h"
 
 enum {
     MAX_VARIABLES_MADE = 1000, /* by one script */
@@ -57,7 +60,7 @@ void content_prepared(Content *content, const ContentFacts *facts)
 void content_loaded(Content *content, NclDocument *document)
 {
     g_autoptr(GError) error = NULL;
-    if (nested_build(content->media, document, &error))
+    if (app_nest(content->media, document, &error))
         content_prepared(content, &(ContentFacts){NCL_NO_TIME});
     else
         content_failed(content, error->message, true);
@@ -87,8 +90,8 @@ void content_position(Content *content, gint64 position, gint64 time, bool advan
         return;
     Presentation *presentation = begin(content);
     timeline_report(content->media, position, time, advancing);
-    if (content->pace)
-        pace_report(content->pace, position, time, advancing);
+    if (content->sync)
+        player_sync_report(content->sync, position, time, advancing);
     cascade_finish(presentation);
 }
 
@@ -104,7 +107,7 @@ void content_ended(Content *content)
 void content_time_bases(Content *content, const TimeBase *bases, guint count, gint64 time)
 {
     Presentation *presentation = begin(content);
-    scene_touch(content->media);
+    dirty_mark(content->media);
     if (is_presented(content))
         time_base_report(content->media, bases, count, time);
     cascade_finish(presentation);
@@ -148,7 +151,7 @@ static void move_presentation(Content *content, Anchor *anchor, NclAction transi
     Media *media = content->media;
     bool ends = transition == NCL_STOP || transition == NCL_ABORT;
     if (anchor && content->traits.is_imperative)
-        imperative_instruct(media, anchor, transition, false);
+        media_instruct_imperative(media, anchor, transition, false);
     else if (anchor && (ends || media_state(media) == NCL_OCCURRING))
         event_transition(&anchor->event, transition, NULL);
     else if (!anchor && ends)

@@ -1,50 +1,27 @@
 #include "daemon/presentation/content/content.h"
 
+#include "daemon/presentation/content/player-calls.h"
 #include "daemon/presentation/content/player-sync.h"
 #include "daemon/presentation/content/player-values.h"
-#include "daemon/presentation/core/assessment.h"
-#include "daemon/presentation/core/media.h"
-#include "daemon/presentation/core/nested.h"
-#include "daemon/presentation/core/timeline.h"
-#include "daemon/presentation/devices/follower.h"
+#include "daemon/presentation/content/timeline-positions.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/device-class.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
+#include "daemon/presentation/properties/rules.h"
+
+enum {
+    MAX_NESTING = 8,
+};
 
 static const NclPropertyId alternative_sources[] = {
     [CONTENT_FOCUSED] = NCL_PROP_FOCUS_SRC,
     [CONTENT_SELECTED] = NCL_PROP_FOCUS_SEL_SRC,
 };
 
-static const PresentationHost *host_of(const Content *content)
-{
-    return &presentation_of(content->media->node)->spec.host;
-}
-
-bool content_is_live(const Content *content)
-{
-    return content && content->playback && host_of(content)->display;
-}
-
-static const NclElement *choose_descriptor(App *app, const NclElement *descriptor)
-{
-    return ncl_element_is(descriptor, NCL_KIND(NCL_DESCRIPTOR_SWITCH))
-               ? rules_choose(app, descriptor, NULL)
-               : descriptor;
-}
-
-const NclElement *content_own_descriptor(const Node *node)
-{
-    const NclElement *definition = node->definition;
-    const char *name = NCL_AS(Node, definition)->descriptor;
-    return choose_descriptor(node->app,
-                             ncl_document_find(definition->document, name, NCL_DESCRIPTORS));
-}
-
 void content_choose_descriptors(Media *media, const NclElement *bind_descriptor)
 {
-    const NclElement *chosen[] = {choose_descriptor(media->node->app, bind_descriptor),
-                                  content_own_descriptor(media->node)};
+    const NclElement *chosen[] = {rules_choose_descriptor(media->node->app, bind_descriptor),
+                                  property_own_descriptor(media->node)};
     bool changed = chosen[0] != media->descriptors[0] || chosen[1] != media->descriptors[1];
     if (chosen[0])
         queue_enter(&media->node->app->bound, &media->node->in_bound, media->node);
@@ -103,6 +80,22 @@ static bool refuse(const Content *content, const char *cause)
     return false;
 }
 
+static bool check_nesting(const Content *content)
+{
+    int depth = 0;
+    for (const App *app = content->media->node->app; app;
+         app = app->holder ? app->holder->node->app : NULL) {
+        if (g_str_equal(app->document->uri, content->traits.uri))
+            return refuse(content, "a document cannot be nested in itself");
+        depth++;
+    }
+    if (depth <= MAX_NESTING)
+        return true;
+    g_autofree char *cause =
+        g_strdup_printf("documents nest deeper than the limit of %d", MAX_NESTING);
+    return refuse(content, cause);
+}
+
 bool content_inspect(Content *content)
 {
     if (content->state != CONTENT_CLOSED)
@@ -115,21 +108,30 @@ bool content_inspect(Content *content)
     g_autoptr(GError) error = NULL;
     g_clear_pointer(&content->traits.uri, g_free);
     content->traits = (ContentTraits){0};
-    if (source.reference && !host_of(content)->players->inspect(host_of(content)->data, &source,
-                                                                &content->traits, &error))
+    if (source.reference && !host_of(content->media->node)
+                                 ->players->inspect(host_of(content->media->node)->data, &source,
+                                                    &content->traits, &error))
         return refuse(content, error->message);
     bool is_view = content->role != CONTENT_MAIN || &media->source->base != media->node->definition;
     if (is_view && (source.is_document || content->traits.is_imperative))
         return refuse(content, "a document or script can only be an object's own content");
-    if (source.is_document && !nested_is_allowed(media, content->traits.uri, &error))
-        return refuse(content, error->message);
-    return true;
+    return !source.is_document || check_nesting(content);
+}
+
+bool content_check_device(Media *media)
+{
+    int device_class = device_class_of(media);
+    if (device_is_present(presentation_of(media->node), device_class))
+        return true;
+    g_autofree char *cause = g_strdup_printf("there is no device of class %d", device_class);
+    content_warn(content_of_role(media, CONTENT_MAIN), "is unavailable", cause);
+    return false;
 }
 
 bool content_is_available(Media *media)
 {
     return media_is_presented(media) ||
-           (device_check(media) &&
+           (content_check_device(media) &&
             (!needs_content(media) || content_inspect(content_of_role(media, CONTENT_MAIN))));
 }
 
@@ -143,51 +145,50 @@ void content_set_state(Content *content, ContentState state)
 void content_release_playback(Content *content)
 {
     if (content_is_live(content))
-        host_of(content)->players->release(content->playback);
-    g_clear_pointer(&content->pace, pace_free);
+        host_of(content->media->node)->players->release(content->playback);
+    g_clear_pointer(&content->sync, player_sync_free);
     content->playback = NULL;
     content->playing = false;
     content->spent = false;
     if (content->state != CONTENT_HOPELESS)
         content_set_state(content, CONTENT_CLOSED);
-    scene_touch(content->media);
+    dirty_mark(content->media);
 }
 
-static void close_content(Content *content)
+static void remove_layer(Content *content)
 {
-    if (content->role == CONTENT_MAIN)
-        g_clear_pointer(&content->media->nested, nested_free);
+    if (content->layer)
+        host_of(content->media->node)->display->remove_layer(content->layer);
+    content->layer = NULL;
+    content->surface_width = content->surface_height = 0;
+}
+
+void content_close(Content *content)
+{
     content_release_playback(content);
-    scene_remove_layer(content);
+    remove_layer(content);
     queue_leave(&presentation_of(content->media->node)->idle, &content->in_idle);
 }
 
-/* NULL unless it is an anchor that the object's player must know of. */
-static const Content *content_for(const Media *media, const Anchor *anchor)
+App *content_take_nested(Content *content)
 {
-    const Content *content = media->contents[CONTENT_MAIN];
-    const NclArea *area = anchor->area;
-    if (content_is_live(content) && device_is_remote(content))
-        return content;
-    return content_is_live(content) && media->source->content != NCL_CONTENT_DOCUMENT &&
-                   (content->traits.is_imperative || area->label || area->begin_text ||
-                    area->end_text)
-               ? content
-               : NULL;
+    g_autofree Nested *nested =
+        content->role == CONTENT_MAIN ? g_steal_pointer(&content->media->nested) : NULL;
+    if (!nested)
+        return NULL;
+    g_ptr_array_unref(nested->relays);
+    g_ptr_array_unref(nested->clips);
+    return nested->app;
 }
 
-void content_add_anchor(Media *media, const Anchor *anchor)
+/* In mid-cascade firings may still point into the document, so it is freed at the end. */
+static void retire_nested(Content *content)
 {
-    const Content *content = content_for(media, anchor);
-    if (content)
-        host_of(content)->players->add_event(content->playback, anchor->area);
-}
-
-void content_remove_anchor(Media *media, const Anchor *anchor)
-{
-    const Content *content = content_for(media, anchor);
-    if (content)
-        host_of(content)->players->remove_event(content->playback, anchor->area);
+    App *app = content_take_nested(content);
+    if (!app)
+        return;
+    app->is_retired = true;
+    app->presentation->retired = g_slist_prepend(app->presentation->retired, app);
 }
 
 /*
@@ -203,29 +204,35 @@ static void adapt_to_devices(Content *content, bool is_document)
         traits->keys = KEYS_ALWAYS;
     }
     if (presentation_of(content->media->node)->follower && traits->reports_position)
-        content->pace = pace_new(content);
-    traits->reports_position &= !is_remote && !content->pace;
+        content->sync = player_sync_new(content);
+    traits->reports_position &= !is_remote && !content->sync;
 }
 
 static GVariant *initial_properties(const Content *content)
 {
-    if (!host_of(content)->display)
+    if (!host_of(content->media->node)->display)
         return NULL;
-    return content->followed ? followed_properties(content->followed)
-                             : player_values_all(content->media->node, false);
+    FromParent *given = content->from_parent;
+    if (!given)
+        return player_values_all(content->media->node, false);
+    /* Ending a dictionary empties it, and a later run needs the values again. */
+    GVariant *properties = g_variant_ref_sink(g_variant_dict_end(given->properties));
+    g_variant_dict_unref(given->properties);
+    given->properties = g_variant_dict_new(properties);
+    return properties;
 }
 
 static bool open_content(Content *content)
 {
     Media *media = content->media;
-    if (content->spent && content->role == CONTENT_MAIN)
-        g_clear_pointer(&media->nested, nested_retire);
-    if (content->spent)
+    if (content->spent) {
+        retire_nested(content);
         content_release_playback(content);
+    }
     if (content->state != CONTENT_CLOSED || !content_inspect(content))
         return content->state == CONTENT_PREPARING || content->state == CONTENT_READY;
 
-    const PresentationHost *host = host_of(content);
+    const PresentationHost *host = host_of(content->media->node);
     ContentSource source = source_of(media, content->role);
     g_autoptr(GVariant) properties = initial_properties(content);
     content->device_class = device_class_of(media);
@@ -253,13 +260,29 @@ static bool open_content(Content *content)
         MEDIA_FOR_EACH_ANCHOR (anchor, media)
             content_add_anchor(media, anchor);
     queue_enter(&presentation_of(media->node)->idle, &content->in_idle, content);
-    scene_touch(media);
+    dirty_mark(media);
     return true;
+}
+
+/* Fixes the class for the next start of an object. What is open for another class is spent. */
+static void choose_device_class(Media *media)
+{
+    int device_class = device_class_of(media);
+    if (device_class)
+        content_of_role(media, CONTENT_MAIN);
+    for (ContentRole role = 0; role < CONTENT_ROLE_COUNT; role++) {
+        Content *content = media->contents[role];
+        if (!content || content->device_class == device_class)
+            continue;
+        content->spent |= content->state != CONTENT_CLOSED;
+        content->device_class = device_class;
+        remove_layer(content);
+    }
 }
 
 static void open_alternative(Media *media, ContentRole role)
 {
-    if (presentation_of(media->node)->spec.host.display && source_of(media, role).reference)
+    if (host_of(media->node)->display && source_of(media, role).reference)
         open_content(content_of_role(media, role));
 }
 
@@ -269,7 +292,7 @@ bool content_open_all(Media *media)
     if (!media_is_presented(media) &&
         !device_is_present(presentation_of(media->node), device_class_of(media)))
         return false;
-    device_choose_class(media);
+    choose_device_class(media);
     bool is_remote = device_is_remote(media->contents[CONTENT_MAIN]);
     /* A picture cannot be mirrored from one machine to another, so each plays the content. */
     if (media->provider && (is_remote || device_is_remote(media->provider->contents[CONTENT_MAIN])))
@@ -281,26 +304,6 @@ bool content_open_all(Media *media)
     open_alternative(media, CONTENT_FOCUSED);
     open_alternative(media, CONTENT_SELECTED);
     return true;
-}
-
-void content_instruct(Media *media, NclAction action, const Anchor *anchor, gint64 offset)
-{
-    Content *content = media->contents[CONTENT_MAIN];
-    if (!content_is_live(content) || media->provider || media->awaiting_content ||
-        (media->source->content == NCL_CONTENT_DOCUMENT && !device_is_remote(content)))
-        return;
-    if (action == NCL_START || (!anchor && (action == NCL_STOP || action == NCL_ABORT)))
-        content->playing = action == NCL_START;
-    host_of(content)->players->instruct(content->playback, action,
-                                        anchor ? anchor->event.anchor : NULL, offset);
-}
-
-void content_set_playing(Content *content, bool playing)
-{
-    if (content->playback && content->playing != playing)
-        host_of(content)->players->instruct(content->playback, playing ? NCL_START : NCL_STOP, NULL,
-                                            0);
-    content->playing = playing && content->playback;
 }
 
 void content_property_changed(Media *media, const Property *property, bool tell_player)
@@ -321,7 +324,7 @@ void content_property_changed(Media *media, const Property *property, bool tell_
         } else if (content_is_live(content) && tell_player &&
                    ncl_properties[property->id].for_player) {
             g_autoptr(GVariant) values = player_values_one(media->node, property);
-            host_of(content)->players->set_properties(content->playback, values);
+            host_of(content->media->node)->players->set_properties(content->playback, values);
         }
     }
 }
@@ -336,7 +339,7 @@ void content_restyle(Media *media)
             content_property_changed(media, &(Property){.id = alternative_sources[role]}, false);
         } else if (content_is_live(content) && !content->traits.is_imperative) {
             g_autoptr(GVariant) values = player_values_all(media->node, true);
-            host_of(content)->players->set_properties(content->playback, values);
+            host_of(content->media->node)->players->set_properties(content->playback, values);
         }
     }
 }
@@ -344,6 +347,14 @@ void content_restyle(Media *media)
 static bool is_kept(const Media *media)
 {
     return property_value(media->node, NCL_PROP_PLAYER_LIFE).keyword;
+}
+
+bool content_is_wanted(const Content *content)
+{
+    const Media *media = content->media;
+    guint64 outlook = presentation_of(media->node)->outlook;
+    return !content->spent && ((outlook && content->wanted_in == outlook) || content->from_parent ||
+                               (media->order && is_kept(media)));
 }
 
 void content_note_idle(Media *media)
@@ -358,29 +369,4 @@ void content_note_idle(Media *media)
             !is_kept(media);
         queue_enter(&presentation_of(media->node)->idle, &content->in_idle, content);
     }
-}
-
-void content_close_unwanted(Presentation *presentation)
-{
-    /* Closing a nested document takes its own content off the queue, so no walk can be trusted. */
-    for (guint left = presentation->idle.length; left && presentation->idle.head; left--) {
-        Content *content = presentation->idle.head->data;
-        const Media *media = content->media;
-        queue_leave(&presentation->idle, &content->in_idle);
-        if (media_is_presented(media))
-            continue;
-        bool is_wanted = presentation->outlook && content->wanted_in == presentation->outlook;
-        if (!content->spent && (is_wanted || content->followed || (media->order && is_kept(media))))
-            queue_enter(&presentation->idle, &content->in_idle, content);
-        else
-            close_content(content);
-    }
-}
-
-void content_free(Content *content)
-{
-    device_forget(content->media);
-    close_content(content);
-    g_free(content->traits.uri);
-    g_free(content);
 }

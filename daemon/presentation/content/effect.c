@@ -1,12 +1,12 @@
 #include "daemon/presentation/content/effect.h"
 
-#include "daemon/presentation/core/timeline.h"
+#include "daemon/presentation/content/timeline-positions.h"
 #include "daemon/presentation/properties/properties.h"
 
 static const NclTransition *transition_of(const Media *media, NclPropertyId id)
 {
     const NclElement *origin;
-    if (!presentation_of(media->node)->spec.host.display)
+    if (!host_of(media->node)->display)
         return NULL;
     const char *list = property_find(media->node, id, now_of(media->node), &origin).text;
     return list ? ncl_choose_transition(origin->document, list) : NULL;

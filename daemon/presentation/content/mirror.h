@@ -9,8 +9,5 @@
 /* The presented object that already plays this one's content, or NULL. */
 Media *mirror_find_provider(const Media *media);
 
-/* The provider is about to end: one of those that mirror it plays on for the rest. */
-void mirror_hand_over(Media *provider);
-
 /* Calls `visit` for each presented object that mirrors this one. */
 void mirror_for_each_viewer(const Media *provider, void (*visit)(Media *viewer));

@@ -1,8 +1,7 @@
 #include "daemon/presentation/content/player-sync.h"
 
-#include "daemon/presentation/content/content.h"
-#include "daemon/presentation/core/delay.h"
-#include "daemon/presentation/core/timeline.h"
+#include "daemon/presentation/content/player-calls.h"
+#include "daemon/presentation/content/timeline-positions.h"
 #include "protocol/player-timing.h"
 
 enum {
@@ -14,24 +13,24 @@ enum {
     LEAST_RUN = RODA_PLAYER_WAKING_TIME * 3 / 2,
 };
 
-struct Pace {
+struct PlayerSync {
     Content *content;
     gint64 lead;
     gint64 ahead_since; /* NCL_NO_TIME unless it was ahead at its last report */
     Timer wait;
 };
 
-Pace *pace_new(Content *content)
+PlayerSync *player_sync_new(Content *content)
 {
-    Pace *pace = g_new(Pace, 1);
-    *pace = (Pace){content, FIRST_LEAD, NCL_NO_TIME};
-    return pace;
+    PlayerSync *sync = g_new(PlayerSync, 1);
+    *sync = (PlayerSync){content, FIRST_LEAD, NCL_NO_TIME};
+    return sync;
 }
 
-void pace_free(Pace *pace)
+void player_sync_free(PlayerSync *sync)
 {
-    timer_cancel(&pace->wait);
-    g_free(pace);
+    timer_cancel(&sync->wait);
+    g_free(sync);
 }
 
 static bool is_moving(const Media *media)
@@ -42,93 +41,34 @@ static bool is_moving(const Media *media)
 
 static void on_wait_over(void *data)
 {
-    Media *media = ((Pace *)data)->content->media;
+    Media *media = ((PlayerSync *)data)->content->media;
     if (is_moving(media))
         content_instruct(media, NCL_RESUME, NULL, 0);
 }
 
-void pace_report(Pace *pace, gint64 position, gint64 time, bool advancing)
+void player_sync_report(PlayerSync *sync, gint64 position, gint64 time, bool advancing)
 {
-    Media *media = pace->content->media;
-    gint64 duration = pace->content->facts.duration;
+    Media *media = sync->content->media;
+    gint64 duration = sync->content->facts.duration;
     /* A live stream has no positions that two receivers would share. */
-    if (!advancing || !is_moving(media) || pace->wait.place || duration == NCL_NO_TIME)
+    if (!advancing || !is_moving(media) || sync->wait.place || duration == NCL_NO_TIME)
         return;
     gint64 now = now_of(media->node);
     gint64 wanted = timeline_position(media);
     gint64 ahead = CLAMP(position, 0, duration) + now - CLAMP(time, now - MAX_LEAD, now) - wanted;
-    pace->ahead_since = ahead > TOLERANCE ? MIN(pace->ahead_since, now) : NCL_NO_TIME;
+    sync->ahead_since = ahead > TOLERANCE ? MIN(sync->ahead_since, now) : NCL_NO_TIME;
     if (ahead > TOLERANCE) {
-        if (now - pace->ahead_since < LEAST_RUN)
+        if (now - sync->ahead_since < LEAST_RUN)
             return;
-        pace->ahead_since = NCL_NO_TIME;
+        sync->ahead_since = NCL_NO_TIME;
         content_instruct(media, NCL_PAUSE, NULL, 0);
-        timer_set(&pace->wait, &presentation_of(media->node)->scheduler, now + ahead, on_wait_over,
-                  pace);
+        timer_set(&sync->wait, &presentation_of(media->node)->scheduler, now + ahead, on_wait_over,
+                  sync);
     } else if (ahead >= -TOLERANCE) {
-        pace->lead = FIRST_LEAD;
-    } else if (wanted + pace->lead < duration) {
+        sync->lead = FIRST_LEAD;
+    } else if (wanted + sync->lead < duration) {
         content_instruct(media, NCL_STOP, NULL, 0);
-        content_instruct(media, NCL_START, NULL, wanted + pace->lead);
-        pace->lead = MIN(2 * pace->lead, MAX_LEAD);
+        content_instruct(media, NCL_START, NULL, wanted + sync->lead);
+        sync->lead = MIN(2 * sync->lead, MAX_LEAD);
     }
-}
-
-static bool is_inside(const Node *node, const Media *holder)
-{
-    const Media *above = node->app->holder;
-    while (above && above != holder)
-        above = above->node->app->holder;
-    return above;
-}
-
-static GPtrArray *running_delays(const Media *holder)
-{
-    GPtrArray *delays = g_ptr_array_new();
-    FOR_EACH (Node, context, &presentation_of(holder->node)->waiting_contexts)
-        if (is_inside(context, holder))
-            FOR_EACH (Delay, delay, &context->composite->delays)
-                if (delay->timer.place)
-                    g_ptr_array_add(delays, delay);
-    return delays;
-}
-
-/* Its length, or the document in it, may bring something due that cannot be seen yet. */
-static bool is_unknown(const Media *media)
-{
-    const Content *content = media->contents[CONTENT_MAIN];
-    return content && content->state == CONTENT_PREPARING &&
-           (content->pace || media->source->content == NCL_CONTENT_DOCUMENT);
-}
-
-gint64 pace_skip(Media *holder, gint64 lag)
-{
-    Presentation *presentation = presentation_of(holder->node);
-    gint64 now = now_of(holder->node);
-    gint64 step = lag;
-    g_autoptr(GPtrArray) delays = running_delays(holder);
-    for (guint i = 0; i < delays->len; i++)
-        step = MIN(step, ((Delay *)delays->pdata[i])->timer.due - now);
-    FOR_EACH (Media, media, &presentation->presented) {
-        if (!is_inside(media->node, holder))
-            continue;
-        if (is_unknown(media))
-            return lag;
-        if (media->timeline.timer.place)
-            step = MIN(step, media->timeline.timer.due - now);
-    }
-    if (step <= 0)
-        return lag;
-
-    for (guint i = 0; i < delays->len; i++) {
-        Timer *timer = &((Delay *)delays->pdata[i])->timer;
-        timer_set(timer, &presentation->scheduler, timer->due - step, timer->run, timer->data);
-    }
-    FOR_EACH (Media, media, &presentation->presented) {
-        if (is_inside(media->node, holder) && media->source->content != NCL_CONTENT_CLOCK) {
-            media->timeline.time -= step;
-            timeline_replan(media);
-        }
-    }
-    return lag - step;
 }

@@ -6,16 +6,10 @@
 
 #include "daemon/presentation/model/model.h"
 
-typedef struct Pace Pace;
+typedef struct PlayerSync PlayerSync;
 
-Pace *pace_new(Content *content);
-void pace_free(Pace *pace);
+PlayerSync *player_sync_new(Content *content);
+void player_sync_free(PlayerSync *sync);
 
 /* A player's report of its position. One that is ahead waits, and one that is behind jumps. */
-void pace_report(Pace *pace, gint64 position, gint64 time, bool advancing);
-
-/*
- * Moves a nested document that is `lag` behind on to the next thing due in it, so that its links
- * run as they would have in time. Returns the lag that is left: call again once that has run.
- */
-gint64 pace_skip(Media *holder, gint64 lag);
+void player_sync_report(PlayerSync *sync, gint64 position, gint64 time, bool advancing);

@@ -4,91 +4,19 @@
 #include <stdlib.h>
 
 #include "daemon/presentation/core/attribution.h"
+#include "daemon/presentation/model/dirty.h"
+#include "daemon/presentation/properties/animated-value.h"
 #include "daemon/presentation/properties/layout.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
 
 enum {
     TICK = 40 * 1000,
     SHORTEST_STEP = 10 * 1000,
 };
 
-typedef enum {
-    BLEND_NONE,
-    BLEND_LENGTH,
-    BLEND_NUMBER,
-    BLEND_COLOR,
-} Blend;
-
-struct Animation {
-    Property *property;
-    Blend blend;
-    NclParts from, to;
-    char *from_text, *to_text;
-    gint64 duration;
-    double step;    /* as a share of the whole change; 0 if it is smooth */
-    gint64 began;   /* as if it had never been held */
-    gint64 elapsed; /* while it is held */
-    bool held;
-    Timer timer;
-};
-
 static bool is_custom(const Animation *animation)
 {
     return animation->property->id == NCL_PROP_CUSTOM;
-}
-
-static double step_count(const Animation *animation)
-{
-    return ceil(1 / animation->step - 1e-9);
-}
-
-static double progress_at(const Animation *animation, gint64 time)
-{
-    gint64 elapsed = animation->held ? animation->elapsed : time - animation->began;
-    double progress = CLAMP((double)elapsed / (double)animation->duration, 0, 1);
-    if (animation->step == 0)
-        return progress;
-    return MIN(floor(progress * step_count(animation) + 1e-9) * animation->step, 1);
-}
-
-static NclColor blend_colors(NclColor from, NclColor to, double progress)
-{
-    /* "transparent" has no hue of its own, so it takes the other end's. */
-    from = from >> 24 ? from : to & 0xffffff;
-    to = to >> 24 ? to : from & 0xffffff;
-    NclColor color = 0;
-    for (int shift = 0; shift < 32; shift += 8) {
-        double a = from >> shift & 0xff, b = to >> shift & 0xff;
-        color |= (NclColor)lround(a + (b - a) * progress) << shift;
-    }
-    return color;
-}
-
-NclValue animation_value(const Animation *animation, NclPropertyId id, gint64 time)
-{
-    double progress = progress_at(animation, time);
-    NclValue from = *ncl_parts_find(&animation->from, id);
-    NclValue to = *ncl_parts_find(&animation->to, id);
-    if (animation->blend == BLEND_LENGTH)
-        from.length.amount += (float)((to.length.amount - from.length.amount) * progress);
-    else if (animation->blend == BLEND_NUMBER)
-        from.number += (to.number - from.number) * progress;
-    else if (animation->blend == BLEND_COLOR)
-        from.color = blend_colors(from.color, to.color, progress);
-    return from;
-}
-
-static bool is_in_look(NclPropertyId id)
-{
-    return id < NCL_GEOMETRY_COUNT || id == NCL_PROP_TRANSPARENCY || id == NCL_PROP_BACKGROUND ||
-           (id >= NCL_PROP_FOCUS_BORDER_COLOR && id <= NCL_PROP_FOCUS_BORDER_TRANSPARENCY);
-}
-
-static bool is_left_to_compositor(const Animation *animation)
-{
-    return animation->blend != BLEND_NONE && animation->step == 0 &&
-           is_in_look(animation->to.first);
 }
 
 static char *custom_text_now(const Animation *animation)
@@ -152,10 +80,10 @@ static void arm(Animation *animation)
     gint64 elapsed = scheduler->now - animation->began;
     gint64 next = animation->duration;
     if (animation->step > 0) {
-        double pace = (double)animation->duration / step_count(animation);
+        double pace = (double)animation->duration / animation_step_count(animation);
         next = (gint64)ceil((floor((double)elapsed / pace + 1e-9) + 1) * pace);
         next = MAX(next, elapsed + SHORTEST_STEP);
-    } else if (animation->blend != BLEND_NONE && !is_left_to_compositor(animation)) {
+    } else if (animation->blend != BLEND_NONE && !animation_is_left_to_compositor(animation)) {
         next = elapsed + TICK;
     }
     gint64 due = animation->held ? NCL_NO_TIME : animation->began + MIN(next, animation->duration);
@@ -266,7 +194,7 @@ Animation *animation_new(Property *property, const NclParts *goal, const char *t
     if (pace.by > 0 && span > 0 && span / pace.by < 1e6)
         animation->step = MIN(pace.by / span, 1);
     if (node->media)
-        scene_touch(node->media);
+        dirty_mark(node->media);
     arm(animation);
     return animation;
 }
@@ -277,23 +205,4 @@ void animation_free(Animation *animation)
     g_free(animation->from_text);
     g_free(animation->to_text);
     g_free(animation);
-}
-
-gint64 animation_next_turn(const Node *node)
-{
-    gint64 next = NCL_NO_TIME;
-    for (const Property *property = node->properties; property; property = property->next) {
-        const Animation *animation = property->driver;
-        if (animation && !animation->held && is_left_to_compositor(animation))
-            next = MIN(next, animation->began + animation->duration);
-    }
-    return next;
-}
-
-bool animation_moves_box(const Node *node)
-{
-    for (const Property *property = node->properties; property; property = property->next)
-        if (property->driver && property->id < NCL_GEOMETRY_COUNT)
-            return true;
-    return false;
 }

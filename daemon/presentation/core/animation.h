@@ -17,11 +17,3 @@ void animation_end(Animation *animation, NclAction action);
 
 /* Its event was paused or resumed. */
 void animation_update_hold(Animation *animation);
-
-NclValue animation_value(const Animation *animation, NclPropertyId id, gint64 time);
-
-/* When the first of a node's smooth, running animations of its look ends; else NCL_NO_TIME. */
-gint64 animation_next_turn(const Node *node);
-
-/* Whether any animation, running or not, has the node's box in hand. */
-bool animation_moves_box(const Node *node);

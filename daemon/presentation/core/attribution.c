@@ -11,9 +11,9 @@
 #include "daemon/presentation/events/event.h"
 #include "daemon/presentation/events/variable-changes.h"
 #include "daemon/presentation/input/focus.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/layout.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
 
 static bool is_variable(const Property *property)
 {
@@ -30,7 +30,7 @@ void attribution_note_change(Property *property, bool tell_player)
         focus_note_change(node->media);
     if (!node->media) {
         if (id == NCL_PROP_VISIBLE)
-            scene_touch_app(node->app);
+            dirty_mark_app(node->app);
         return;
     }
     if (id == NCL_PROP_EXPLICIT_DUR || id == NCL_PROP_FREEZE || id == NCL_PROP_TRANS_IN ||
@@ -38,7 +38,7 @@ void attribution_note_change(Property *property, bool tell_player)
         timeline_replan(node->media);
     content_property_changed(node->media, property, tell_player);
     if (id != NCL_PROP_CUSTOM)
-        scene_touch(node->media);
+        dirty_mark(node->media);
 }
 
 void attribution_apply(Property *property, NclValue value, const char *text, bool tell_player)

@@ -1,12 +1,11 @@
 #include "daemon/presentation/core/composite.h"
 
-#include "daemon/presentation/core/assessment.h"
 #include "daemon/presentation/core/attribution.h"
-#include "daemon/presentation/core/cascade.h"
 #include "daemon/presentation/core/delay.h"
+#include "daemon/presentation/core/firing.h"
 #include "daemon/presentation/core/node.h"
 #include "daemon/presentation/core/target.h"
-#include "daemon/presentation/events/event.h"
+#include "daemon/presentation/properties/rules.h"
 
 void composite_mark_unsettled(Node *node)
 {
@@ -172,7 +171,7 @@ static void pause_or_resume(Node *node, NclAction action)
 void composite_settle_early(Node *node)
 {
     Composite *composite = node->composite;
-    if (node->whole.state == NCL_SLEEPING || cascade_has_firings_in(node))
+    if (node->whole.state == NCL_SLEEPING || firing_is_pending_in(node))
         return;
     FOR_EACH (Node, child, &composite->children)
         if (child->composite)

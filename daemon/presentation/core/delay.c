@@ -1,7 +1,7 @@
 #include "daemon/presentation/core/delay.h"
 
-#include "daemon/presentation/core/cascade.h"
 #include "daemon/presentation/core/composite.h"
+#include "daemon/presentation/core/firing.h"
 
 static NclState state_of(const Delay *delay)
 {
@@ -44,7 +44,7 @@ static void expire(void *data)
     withdraw(delay);
     presentation->current = (Firing){.serial = delay->firing, .chain = delay->chain};
     /* Only one that took no time can be part of a cycle. */
-    if (delay->remaining || cascade_spend(presentation, delay->spec.context->element))
+    if (delay->remaining || firing_count_action(presentation, delay->spec.context->element))
         delay->spec.run(delay);
     /* Counted until now, so that a switch does not end between two repeats of its child. */
     delay_cancel(delay);

@@ -4,9 +4,9 @@
 
 #include "daemon/presentation/core/assessment.h"
 #include "daemon/presentation/core/attribution.h"
-#include "daemon/presentation/core/cascade.h"
 #include "daemon/presentation/core/composite.h"
 #include "daemon/presentation/core/delay.h"
+#include "daemon/presentation/core/firing.h"
 #include "daemon/presentation/core/node.h"
 #include "daemon/presentation/core/target.h"
 #include "daemon/presentation/events/event.h"
@@ -82,7 +82,7 @@ static void propagate(Link *link, int index, bool delay_served, const NclElement
             return;
         index = term->parent;
     }
-    cascade_fire(link, chain);
+    firing_queue(link, chain);
 }
 
 static void on_term_delay(const Delay *delay)
@@ -225,7 +225,7 @@ void link_remove(Link *link)
     FOR_EACH (Delay, delay, &link->delays)
         delay_cancel(delay);
     link_detach(link);
-    cascade_forget(link);
+    firing_drop_all(link);
     presentation_of(context)->step_count -= link->plan->step_count + link->plan->term_count;
     if (g_hash_table_lookup(context->scope, link->element) == link)
         g_hash_table_remove(context->scope, link->element);

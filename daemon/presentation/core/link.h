@@ -3,23 +3,6 @@
 
 #include "daemon/presentation/model/model.h"
 
-typedef struct {
-    guint32 epoch; /* of the context, when the two below were last valid */
-    int met_children;
-    bool met;
-} TermState;
-
-struct Link {
-    Node *context;
-    const NclLink *element;
-    const NclLinkPlan *plan; /* the element's, but for a moment during an edit */
-    GList in_context;
-    GSList *triggers;
-    GQueue delays;
-    guint64 cascade; /* the last one in which it fired */
-    TermState terms[];
-};
-
 /* The element must have a plan, and every node of the App must have been built. */
 Link *link_add(Node *context, const NclLink *element);
 void link_remove(Link *link);

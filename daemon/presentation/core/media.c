@@ -2,9 +2,10 @@
 
 #include "daemon/presentation/content/content.h"
 #include "daemon/presentation/content/mirror.h"
+#include "daemon/presentation/content/player-calls.h"
+#include "daemon/presentation/content/timeline-positions.h"
 #include "daemon/presentation/core/attribution.h"
 #include "daemon/presentation/core/composite.h"
-#include "daemon/presentation/core/imperative.h"
 #include "daemon/presentation/core/nested.h"
 #include "daemon/presentation/core/node.h"
 #include "daemon/presentation/core/target.h"
@@ -12,16 +13,8 @@
 #include "daemon/presentation/events/event.h"
 #include "daemon/presentation/events/variable-changes.h"
 #include "daemon/presentation/input/focus.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/layout.h"
-#include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
-
-NclState media_state(const Media *media)
-{
-    if (!media_is_presented(media))
-        return NCL_SLEEPING;
-    return media->timeline.paused ? NCL_PAUSED : NCL_OCCURRING;
-}
 
 static bool is_document(const Media *media)
 {
@@ -78,7 +71,7 @@ static bool present(Node *node, const NclElement *interface, const Instruction *
     node_note_start(node, interface, instruction);
     start_nodes(node, instruction->offset > 0);
     focus_note_change(media);
-    scene_touch(media);
+    dirty_mark(media);
     return true;
 }
 
@@ -105,6 +98,32 @@ static void start(Node *node, const NclElement *interface, const Instruction *in
         media->awaiting_content = true;
 }
 
+/* The provider is about to end: one of those that mirror it plays on for the rest. */
+static void hand_over_to_mirror(Media *provider)
+{
+    if (!provider->node->app->has_mirrors)
+        return;
+    Media *heir = NULL;
+    FOR_EACH (Media, viewer, &presentation_of(provider->node)->presented) {
+        if (viewer->provider != provider)
+            continue;
+        viewer->provider = heir;
+        dirty_mark(viewer);
+        if (heir)
+            continue;
+        viewer->offset = timeline_position(provider);
+        if (provider->timeline.content_over || !content_open_all(viewer)) {
+            timeline_content_ended(viewer);
+            continue;
+        }
+        heir = viewer;
+        content_instruct(heir, NCL_START, NULL, heir->offset);
+        if (media_state(heir) == NCL_PAUSED)
+            content_instruct(heir, NCL_PAUSE, NULL, 0);
+        timeline_take_over(heir, heir->offset);
+    }
+}
+
 void media_end(Media *media, const Instruction *instruction)
 {
     if (!media_is_presented(media) || media->closing)
@@ -113,7 +132,7 @@ void media_end(Media *media, const Instruction *instruction)
     media->closing = true;
     if (is_document(media))
         nested_end(media, action);
-    mirror_hand_over(media);
+    hand_over_to_mirror(media);
     MEDIA_FOR_EACH_ANCHOR (anchor, media) {
         if (action == NCL_STOP && timeline_outlasts(media, anchor))
             anchor->event.state = NCL_SLEEPING;
@@ -130,7 +149,7 @@ void media_end(Media *media, const Instruction *instruction)
     media->provider = NULL;
     content_note_idle(media);
     focus_note_change(media);
-    scene_touch(media);
+    dirty_mark(media);
     for (Node *alias = media->node; alias; alias = alias->next_alias) {
         if (alias->whole.state == NCL_SLEEPING)
             continue;
@@ -154,7 +173,7 @@ void media_hold(Media *media, NclAction action)
     timeline_hold(media, pausing);
     if (!media->timeline.content_over)
         content_instruct(media, action, NULL, 0);
-    scene_touch(media);
+    dirty_mark(media);
 
     if (!pausing)
         transition_nodes(media, action);
@@ -165,6 +184,36 @@ void media_hold(Media *media, NclAction action)
     attribution_instruct_all(media->node, action);
     if (pausing)
         transition_nodes(media, action);
+}
+
+static void infer_whole(Media *media, NclAction cause)
+{
+    int counts[3] = {0};
+    MEDIA_FOR_EACH_ANCHOR (anchor, media)
+        counts[anchor->event.state]++;
+    if (media->main_running || counts[NCL_OCCURRING])
+        return;
+    if (counts[NCL_PAUSED])
+        media_hold(media, NCL_PAUSE);
+    else
+        media_end(media, &(Instruction){cause == NCL_ABORT ? NCL_ABORT : NCL_STOP});
+}
+
+void media_instruct_imperative(Media *media, Anchor *anchor, NclAction action, bool tell_player)
+{
+    if (anchor ? !event_allows(&anchor->event, action) : media->main_running)
+        return;
+    if (action == NCL_START || action == NCL_RESUME)
+        media_hold(media, NCL_RESUME);
+    if (tell_player)
+        content_instruct(media, action, anchor, 0);
+    if (!anchor) {
+        media->main_running = true;
+        return;
+    }
+    anchor->paused_with_whole = false;
+    event_transition(&anchor->event, action, NULL);
+    infer_whole(media, action);
 }
 
 /* A gradSame node joins an instance that is already being presented. */
@@ -216,7 +265,7 @@ void media_instruct(Node *node, const NclElement *interface, const Instruction *
     if (is_document(media) && nested_instruct(media, anchor, &given))
         return;
     if (is_imperative(media) && (anchor || given.action == NCL_START))
-        imperative_instruct(media, anchor, given.action, true);
+        media_instruct_imperative(media, anchor, given.action, true);
     else if (given.action == NCL_STOP || given.action == NCL_ABORT)
         media_end(media, &given);
     else if (given.action != NCL_START)

@@ -14,10 +14,9 @@ void media_end(Media *media, const Instruction *instruction);
 /* Pauses or resumes the object and its anchors. */
 void media_hold(Media *media, NclAction action);
 
-/* The state of the object as a whole. */
-NclState media_state(const Media *media);
-
-#define MEDIA_FOR_EACH_ANCHOR(anchor, media)                                                       \
-    for (guint anchor##_at = 0; (media)->anchors && anchor##_at < (media)->anchors->len;           \
-         anchor##_at++)                                                                            \
-        for (Anchor * (anchor) = (media)->anchors->pdata[anchor##_at]; (anchor); (anchor) = NULL)
+/*
+ * Acts on an anchor of a presented object that runs code (H.761 8.3), or starts its main code if
+ * `anchor` is NULL, and infers the state of the whole. `tell_player` is false when the player asked
+ * for it.
+ */
+void media_instruct_imperative(Media *media, Anchor *anchor, NclAction action, bool tell_player);

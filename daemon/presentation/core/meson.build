@@ -1,5 +1,5 @@
 presentation_sources += files(
   'animation.c', 'assessment.c', 'attribution.c', 'cascade.c', 'clip.c', 'composite.c', 'delay.c',
-  'imperative.c', 'link.c', 'media.c', 'nested.c', 'node.c', 'target.c', 'time-base.c',
-  'timeline.c',
+  'device-wait.c', 'firing.c', 'link.c', 'media.c', 'nested.c', 'node.c', 'target.c',
+  'time-base.c', 'timeline.c',
 )

@@ -1,6 +1,5 @@
 #include "daemon/presentation/core/nested.h"
 
-#include "daemon/ncl/bounds.h"
 #include "daemon/presentation/core/attribution.h"
 #include "daemon/presentation/core/clip.h"
 #include "daemon/presentation/core/composite.h"
@@ -11,50 +10,13 @@
 #include "daemon/presentation/events/selection.h"
 #include "daemon/presentation/properties/device-class.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/tree/app.h"
 
-enum {
-    MAX_DEPTH = 8,
-    MAX_DOCUMENTS = 64,
-};
-
-static G_DEFINE_QUARK(nested_error, nested_error)
-
-    /* Carries the transitions of an event inside to one of the holder. */
-    typedef struct {
+/* Carries the transitions of an event inside to one of the holder. */
+typedef struct {
     Listener listener;
     Media *holder;
     Event *outer;
 } Relay;
-
-struct Nested {
-    App *app;
-    GPtrArray *relays;
-    GPtrArray *clips;
-    bool forwarding;
-};
-
-App *nested_app(const Media *holder)
-{
-    return holder->nested->app;
-}
-
-bool nested_is_allowed(const Media *holder, const char *uri, GError **error)
-{
-    int depth = 0;
-    for (const App *app = holder->node->app; app;
-         app = app->holder ? app->holder->node->app : NULL) {
-        if (g_str_equal(app->document->uri, uri)) {
-            g_set_error(error, nested_error_quark(), 0, "a document cannot be nested in itself");
-            return false;
-        }
-        depth++;
-    }
-    if (depth > MAX_DEPTH)
-        g_set_error(error, nested_error_quark(), 0, "documents nest deeper than the limit of %d",
-                    MAX_DEPTH);
-    return depth <= MAX_DEPTH;
-}
 
 /* What the body's port or property of that name leads to. */
 static Target inner_target(const App *app, const char *name)
@@ -156,23 +118,11 @@ void nested_connect_anchor(Media *holder, Anchor *anchor)
         relay_by_name(holder, name, &selection->event, on_port);
 }
 
-bool nested_build(Media *holder, NclDocument *given, GError **error)
+void nested_connect(Media *holder, App *app)
 {
-    g_autoptr(NclDocument) document = given;
-    Presentation *presentation = presentation_of(holder->node);
-    if (!ncl_document_body(document)) {
-        g_set_error(error, nested_error_quark(), 0, "the document has no body");
-        return false;
-    }
-    if (presentation->apps.length > MAX_DOCUMENTS || presentation->node_count > NCL_MAX_NODES) {
-        g_set_error(error, nested_error_quark(), 0,
-                    "it passes the limit of %d nested documents or %d nodes at once", MAX_DOCUMENTS,
-                    NCL_MAX_NODES);
-        return false;
-    }
     static Event body_event = {.type = NCL_PRESENTATION}; /* on_body() needs no outer event */
     Nested *nested = holder->nested = g_new0(Nested, 1);
-    nested->app = app_new(presentation, g_steal_pointer(&document), holder);
+    nested->app = app;
     nested->relays = g_ptr_array_new_with_free_func(relay_free);
     nested->clips = g_ptr_array_new_with_free_func((GDestroyNotify)clip_free);
 
@@ -187,23 +137,6 @@ bool nested_build(Media *holder, NclDocument *given, GError **error)
         if (inner.property && property->assigned)
             attribution_preset(property_of(inner.node, inner.property), property->text);
     }
-    return true;
-}
-
-void nested_free(Nested *nested)
-{
-    g_ptr_array_unref(nested->relays);
-    g_ptr_array_unref(nested->clips);
-    app_free(nested->app);
-    g_free(nested);
-}
-
-void nested_retire(Nested *nested)
-{
-    App *app = g_steal_pointer(&nested->app);
-    app->is_retired = true;
-    app->presentation->retired = g_slist_prepend(app->presentation->retired, app);
-    nested_free(nested);
 }
 
 static Clip *clip_of(const Nested *nested, const Anchor *anchor)

@@ -7,15 +7,8 @@
 
 #include "daemon/presentation/model/model.h"
 
-/* Refuses a document that holds itself, and nesting past the limits. */
-bool nested_is_allowed(const Media *holder, const char *uri, GError **error);
-
-/* Takes the document, also on failure. */
-bool nested_build(Media *holder, NclDocument *document, GError **error);
-void nested_free(Nested *nested);
-/* The same in mid-cascade, when firings may still point into it. */
-void nested_retire(Nested *nested);
-App *nested_app(const Media *holder);
+/* Ties a document that has just been built to the object that holds it. */
+void nested_connect(Media *holder, App *app);
 
 /* An area of the holder comes, or goes. */
 void nested_connect_anchor(Media *holder, Anchor *anchor);

@@ -3,9 +3,30 @@
 #include "daemon/presentation/content/content.h"
 #include "daemon/presentation/core/composite.h"
 #include "daemon/presentation/core/delay.h"
+#include "daemon/presentation/core/device-wait.h"
 #include "daemon/presentation/core/media.h"
-#include "daemon/presentation/properties/device-class.h"
-#include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/events/event.h"
+
+bool node_transition(Node *node, NclAction transition, bool quiet)
+{
+    Event *event = &node->whole;
+    if (!event_allows(event, transition))
+        return false;
+    if (node->parent && (transition == NCL_START || transition == NCL_RESUME))
+        composite_wake(node->parent, node);
+
+    event_change_state(event, transition);
+    /* Something waking inside a composite does not resume the rest of it. */
+    node->paused_by_parent &= node->composite && event->state != NCL_SLEEPING;
+    if (node->parent)
+        composite_count(node->parent, event->previous_state, event->state);
+    if (!quiet && !node->is_muted)
+        event_report(event, transition, true);
+    /* A switch has no links of its own that could keep it going, so it need not wait. */
+    if (node->parent && node_is_switch(node->parent))
+        composite_settle(node->parent);
+    return true;
+}
 
 static void on_repeat(const Delay *delay)
 {
@@ -74,19 +95,10 @@ void node_instruct(Node *node, const NclElement *interface, const Instruction *i
         media_instruct(node, interface, instruction);
     else
         composite_instruct(node, instruction);
-    device_note_instruction(node, interface, instruction);
+    device_wait_note_instruction(node, interface, instruction);
 }
 
 bool node_is_available(Node *node)
 {
     return !node->media || content_is_available(node->media);
-}
-
-bool node_is_visible(const Node *node)
-{
-    while (node && property_value(node, NCL_PROP_VISIBLE).keyword) {
-        const Media *holder = node->app->holder;
-        node = node->parent ? node->parent : holder ? holder->node : NULL;
-    }
-    return !node;
 }

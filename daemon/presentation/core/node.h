@@ -1,7 +1,13 @@
-/* What instructions on presentation events mean for any node: delayed starts, and repeats. */
+/*
+ * What transitions and instructions mean for any node: its state carries up to its parents (H.761
+ * 8.5), and its start may be delayed or repeated.
+ */
 #pragma once
 
 #include "daemon/presentation/model/model.h"
+
+/* For a node's whole-content event. A `quiet` one is announced to nobody, but parents follow. */
+bool node_transition(Node *node, NclAction transition, bool quiet);
 
 /* `interface` is an area of a media node, or NULL. */
 void node_instruct(Node *node, const NclElement *interface, const Instruction *instruction);
@@ -17,6 +23,3 @@ void node_note_end(Node *node, const Instruction *instruction);
 
 /* Whether its content, if it needs any, can be had (H.761 7.2.4). */
 bool node_is_available(Node *node);
-
-/* Whether it and every composite and nested document round it are visible. */
-bool node_is_visible(const Node *node);

@@ -1,8 +1,8 @@
 #include "daemon/presentation/core/target.h"
 
-#include "daemon/presentation/core/assessment.h"
 #include "daemon/presentation/events/selection.h"
 #include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/properties/rules.h"
 
 Node *target_node(const Node *composite, const NclElement *element)
 {

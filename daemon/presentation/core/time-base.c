@@ -2,9 +2,9 @@
 
 #include <math.h>
 
+#include "daemon/presentation/content/timeline-positions.h"
 #include "daemon/presentation/core/attribution.h"
 #include "daemon/presentation/core/media.h"
-#include "daemon/presentation/core/timeline.h"
 #include "daemon/presentation/events/event.h"
 #include "daemon/presentation/properties/properties.h"
 #include "protocol/time-value.h"
@@ -16,23 +16,6 @@ enum {
     JUMP = 500 * 1000, /* less than this is a correction of the clock */
     MAX_CONTENT_ID = 127,
 };
-
-bool time_base_is_followed(const Media *media)
-{
-    const Content *content = (media->provider ? media->provider : media)->contents[CONTENT_MAIN];
-    return presentation_of(media->node)->spec.host.display && content && content->traits.uri &&
-           g_str_has_prefix(content->traits.uri, "ts:");
-}
-
-static bool is_in_npt(const NclArea *area)
-{
-    return area->begin.unit == NCL_POINT_NPT || area->end.unit == NCL_POINT_NPT;
-}
-
-bool time_base_places(const Media *media, const NclArea *area)
-{
-    return is_in_npt(area) && time_base_is_followed(media);
-}
 
 static gint64 begin_of(const Anchor *anchor)
 {
@@ -67,7 +50,7 @@ static gint64 next_edge_in_seconds(const Media *media)
     gint64 position = timeline_position(media), next = NCL_NO_TIME;
     MEDIA_FOR_EACH_ANCHOR (anchor, media) {
         gint64 edge = position_of(anchor->area->begin, position_of(anchor->area->end, 0));
-        if (is_in_npt(anchor->area) && edge > position && media->timeline.advancing)
+        if (timeline_area_is_in_npt(anchor->area) && edge > position && media->timeline.advancing)
             next = MIN(next, now_of(media->node) + edge - position);
     }
     return next;
@@ -84,7 +67,7 @@ static gint64 next_edge(const Media *media)
     gint64 next = NCL_NO_TIME;
     MEDIA_FOR_EACH_ANCHOR (anchor, media) {
         gint64 edge = begin_of(anchor) > media->npt.passed ? begin_of(anchor) : end_of(anchor);
-        if (is_in_npt(anchor->area) && edge > media->npt.passed)
+        if (timeline_area_is_in_npt(anchor->area) && edge > media->npt.passed)
             next = MIN(next, edge);
     }
     return next;
@@ -98,17 +81,17 @@ static void enter(Media *media, gint64 npt, bool is_edge)
 {
     media->npt.passed = npt;
     const Anchor *main = media->main_anchor;
-    if (main && is_in_npt(main->area) && is_over(media, main, npt)) {
+    if (main && timeline_area_is_in_npt(main->area) && is_over(media, main, npt)) {
         media_end(media, &(Instruction){NCL_STOP});
         return;
     }
     MEDIA_FOR_EACH_ANCHOR (anchor, media)
-        if (is_in_npt(anchor->area) && anchor != main &&
+        if (timeline_area_is_in_npt(anchor->area) && anchor != main &&
             (is_to_come(media, anchor, npt) || is_over(media, anchor, npt)))
             event_transition(&anchor->event, NCL_STOP, NULL);
     MEDIA_FOR_EACH_ANCHOR (anchor, media) {
         bool is_instant = is_edge && npt == begin_of(anchor) && npt == end_of(anchor);
-        if (!is_in_npt(anchor->area) || is_to_come(media, anchor, npt) ||
+        if (!timeline_area_is_in_npt(anchor->area) || is_to_come(media, anchor, npt) ||
             (is_over(media, anchor, npt) && !is_instant))
             continue;
         event_transition(&anchor->event, NCL_START, NULL);
@@ -227,7 +210,7 @@ void time_base_report(Media *media, const TimeBase *bases, guint count, gint64 t
 
 void time_base_start(Media *media)
 {
-    if (!time_base_is_followed(media))
+    if (!timeline_is_broadcast(media))
         return;
     /* What the last run was told does not choose this one's time base. */
     Property *id = property_existing(media->node, CONTENT_ID);

@@ -7,10 +7,6 @@
 
 #include "daemon/presentation/model/model.h"
 
-/* With no display there is no broadcast, and NPT is then just the position in the content. */
-bool time_base_is_followed(const Media *media);
-bool time_base_places(const Media *media, const NclArea *area);
-
 void time_base_start(Media *media);
 void time_base_stop(Media *media);
 

@@ -1,15 +1,14 @@
-/* One of the parent's objects on a device: doing as it is told, at the parent's time. */
-#include <math.h>
+#include "daemon/presentation/devices/followed.h"
 
-#include "daemon/presentation/content/content.h"
-#include "daemon/presentation/content/player-sync.h"
+#include "daemon/presentation/content/player-calls.h"
 #include "daemon/presentation/core/attribution.h"
-#include "daemon/presentation/core/media.h"
-#include "daemon/presentation/core/nested.h"
 #include "daemon/presentation/core/node.h"
 #include "daemon/presentation/core/timeline.h"
-#include "daemon/presentation/devices/follower.h"
+#include "daemon/presentation/devices/catch-up.h"
+#include "daemon/presentation/devices/follower-state.h"
 #include "daemon/presentation/events/event.h"
+#include "daemon/presentation/input/input.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/properties.h"
 #include "daemon/presentation/scene/scene.h"
 
@@ -18,6 +17,25 @@ enum {
     MAX_LATENESS = 20 * 1000,
     MAX_SKIPS = 2000,
 };
+
+void followed_report(const Followed *followed, const char *kind, ...)
+{
+    const char *words[8] = {kind};
+    va_list more;
+    va_start(more, kind);
+    for (size_t i = 1; i < G_N_ELEMENTS(words) - 1 && words[i - 1]; i++)
+        words[i] = va_arg(more, const char *);
+    va_end(more);
+    const Follower *follower = followed->follower;
+    follower->events->report(follower->data, followed->number, followed->run, words);
+}
+
+void followed_fail(Followed *followed, const char *cause)
+{
+    if (!followed->told_failed)
+        followed_report(followed, "failed", cause, NULL);
+    followed->told_failed = true;
+}
 
 static Content *content_of(const Followed *followed)
 {
@@ -61,7 +79,7 @@ void followed_start(Followed *followed, guint32 run, gint64 position, gint64 tim
     followed->is_untimed = followed->is_new = was_asleep;
     followed->paused = false;
     gint64 offset = now_of(node) - time > MAX_LATENESS ? parent_position(followed) : position;
-    offset = content_of(followed)->pace && was_asleep ? offset : 0;
+    offset = content_of(followed)->sync && was_asleep ? offset : 0;
     obey_whole(followed, NCL_START, offset);
     if (offset)
         event_report_change(&node->whole, NCL_SLEEPING, true);
@@ -119,7 +137,7 @@ void followed_set_properties(Followed *followed, GVariant *properties)
     GVariant *value;
     g_variant_iter_init(&iter, properties);
     while (g_variant_iter_loop(&iter, "{&sv}", &name, &value)) {
-        g_variant_dict_insert_value(followed->properties, name, value);
+        g_variant_dict_insert_value(followed->from_parent.properties, name, value);
         if (property_id(node, name) != NCL_PROP_CUSTOM || !property_is_declared(node, name) ||
             !g_variant_is_of_type(value, G_VARIANT_TYPE_STRING))
             continue;
@@ -133,16 +151,7 @@ void followed_set_properties(Followed *followed, GVariant *properties)
     }
     g_autoptr(GVariant) rest = g_variant_ref_sink(g_variant_dict_end(&for_player));
     if (g_variant_n_children(rest) && content_is_live(content_of(followed)))
-        presentation_of(node)->spec.host.players->set_properties(content_of(followed)->playback,
-                                                                 rest);
-}
-
-GVariant *followed_properties(Followed *followed)
-{
-    GVariant *properties = g_variant_ref_sink(g_variant_dict_end(followed->properties));
-    g_variant_dict_unref(followed->properties);
-    followed->properties = g_variant_dict_new(properties);
-    return properties;
+        host_of(node)->players->set_properties(content_of(followed)->playback, rest);
 }
 
 static void scale_look(Look *look, double across, double down)
@@ -160,34 +169,25 @@ void followed_set_place(Followed *followed, const LayerState *state, bool is_bla
 {
     Node *node = followed->node;
     const PresentationSpec *spec = &presentation_of(node)->spec;
-    followed->place = *state;
-    followed->is_blank = is_blank;
+    followed->from_parent.place = *state;
+    followed->from_parent.is_blank = is_blank;
     if (state->effect.transition) {
         followed->transition = *state->effect.transition;
-        followed->place.effect.transition = &followed->transition;
+        followed->from_parent.place.effect.transition = &followed->transition;
     }
-    scale_look(&followed->place.look, (double)spec->width / width, (double)spec->height / height);
-    scale_look(&followed->place.goal, (double)spec->width / width, (double)spec->height / height);
+    scale_look(&followed->from_parent.place.look, (double)spec->width / width,
+               (double)spec->height / height);
+    scale_look(&followed->from_parent.place.goal, (double)spec->width / width,
+               (double)spec->height / height);
     /* What is inside a hidden object cannot be selected. */
     if (state->visible != node_is_visible(node)) {
         attribution_preset(property_of(node, "visible"), state->visible ? "true" : "false");
         if (node->media->nested) {
             nested_app(node->media)->focus_unsettled = true;
-            scene_touch_app(nested_app(node->media));
+            dirty_mark_app(nested_app(node->media));
         }
     }
-    scene_touch(node->media);
-}
-
-const LayerState *followed_place(const Media *media)
-{
-    const Content *content = media->contents[CONTENT_MAIN];
-    return content && content->followed ? &content->followed->place : NULL;
-}
-
-bool followed_is_blank(const Followed *followed)
-{
-    return followed->is_blank;
+    dirty_mark(node->media);
 }
 
 static void report_content(Followed *followed)
@@ -222,7 +222,7 @@ static void catch_up_inside(Followed *followed)
         followed->skips = 0;
         followed->is_new = false;
     }
-    followed->lag = followed->skips++ < MAX_SKIPS ? pace_skip(media, followed->lag) : 0;
+    followed->lag = followed->skips++ < MAX_SKIPS ? catch_up_step(media, followed->lag) : 0;
     if (!followed->lag && followed->paused)
         obey_whole(followed, NCL_PAUSE, 0);
 }

@@ -1,7 +1,5 @@
-/* The parent's objects come and go, and their events are reported. device-followed.c plays them. */
 #include "daemon/presentation/devices/follower.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "daemon/ncl/loader.h"
@@ -10,12 +8,16 @@
 #include "daemon/presentation/core/attribution.h"
 #include "daemon/presentation/core/cascade.h"
 #include "daemon/presentation/core/composite.h"
-#include "daemon/presentation/editing/interface-edits.h"
+#include "daemon/presentation/devices/followed.h"
+#include "daemon/presentation/devices/follower-state.h"
 #include "daemon/presentation/events/event.h"
 #include "daemon/presentation/events/selection.h"
 #include "daemon/presentation/events/variable-changes.h"
 #include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/properties/variables.h"
 #include "daemon/presentation/tree/app.h"
+#include "daemon/presentation/tree/interfaces.h"
+#include "daemon/presentation/tree/removal.h"
 
 enum {
     MAX_OBJECTS = 4096,
@@ -27,25 +29,6 @@ typedef struct {
     Listener listener;
     Followed *followed;
 } Watch;
-
-void followed_report(const Followed *followed, const char *kind, ...)
-{
-    const char *words[8] = {kind};
-    va_list more;
-    va_start(more, kind);
-    for (size_t i = 1; i < G_N_ELEMENTS(words) - 1 && words[i - 1]; i++)
-        words[i] = va_arg(more, const char *);
-    va_end(more);
-    const Follower *follower = followed->follower;
-    follower->events->report(follower->data, followed->number, followed->run, words);
-}
-
-void followed_fail(Followed *followed, const char *cause)
-{
-    if (!followed->told_failed)
-        followed_report(followed, "failed", cause, NULL);
-    followed->told_failed = true;
-}
 
 static bool is_news(const Followed *followed, const Event *event, NclAction transition)
 {
@@ -100,7 +83,7 @@ static void followed_free(void *data)
     g_ptr_array_unref(followed->watches);
     app_remove_node(followed->node);
     ncl_document_free(followed->document);
-    g_variant_dict_unref(followed->properties);
+    g_variant_dict_unref(followed->from_parent.properties);
     g_free(followed);
 }
 
@@ -178,17 +161,17 @@ void follower_open(Follower *follower, guint32 object, const FollowedSpec *spec)
         return;
     }
     Followed *followed = g_new(Followed, 1);
-    *followed = (Followed){follower,
-                           object,
-                           .document = g_steal_pointer(&document),
-                           .node = app_add_node(app->body, element),
-                           .properties = g_variant_dict_new(spec->properties),
-                           .watches = g_ptr_array_new_with_free_func(watch_free),
-                           .place = {.fit = "fill"}};
+    *followed = (Followed){
+        follower,
+        object,
+        .document = g_steal_pointer(&document),
+        .node = app_add_node(app->body, element),
+        .watches = g_ptr_array_new_with_free_func(watch_free),
+        .from_parent = {.place.fit = "fill", .properties = g_variant_dict_new(spec->properties)}};
     g_hash_table_insert(follower->objects, GUINT_TO_POINTER(object), followed);
     Node *node = followed->node;
     app_build_object(node);
-    content_of_role(node->media, CONTENT_MAIN)->followed = followed;
+    content_of_role(node->media, CONTENT_MAIN)->from_parent = &followed->from_parent;
     watch(followed, &node->whole);
     watch(followed, &selection_of(node, NULL, NULL)->event);
     declare_properties(followed, spec);
@@ -216,7 +199,7 @@ void followed_add_area(Followed *followed, const char *markup)
         return;
     NclElement *element = g_steal_pointer(&parsed);
     ncl_document_attach(followed->document, (NclElement *)node->element, element, unheard);
-    Anchor *anchor = app_add_anchor(node, element);
+    Anchor *anchor = interface_add_anchor(node, element);
     const NclArea *area = anchor->area;
     /* The parent runs anchors in time and space by itself. */
     if (area->label || area->clip || area->begin_text || area->end_text ||
@@ -270,6 +253,11 @@ void follower_press(Follower *follower, const char *key)
     selections_press(follower->presentation, key);
 }
 
+Presentation *follower_presentation(const Follower *follower)
+{
+    return follower->presentation;
+}
+
 void follower_forward_key(Follower *follower, const char *key, bool pressed)
 {
     follower->events->key(follower->data, key, pressed);
@@ -290,29 +278,15 @@ void follower_settle(Follower *follower)
         followed_settle(followed);
 }
 
-void follower_begin(Follower *follower)
-{
-    cascade_begin(follower->presentation);
-}
-
-void follower_finish(Follower *follower)
-{
-    cascade_finish(follower->presentation);
-}
-
-int follower_class(const Follower *follower)
-{
-    return follower->device_class;
-}
-
 Follower *follower_new(Presentation *presentation, int device_class, const FollowerEvents *events,
                        void *data)
 {
     if (!presentation->app->body)
         return NULL;
     Follower *follower = presentation->follower = g_new(Follower, 1);
-    *follower = (Follower){presentation, device_class, events, data,
+    *follower = (Follower){presentation, events, data,
                            g_hash_table_new_full(NULL, NULL, NULL, followed_free)};
+    presentation->follower_class = device_class;
     /* It counts as a child that never ends. */
     composite_count(presentation->app->body, NCL_SLEEPING, NCL_OCCURRING);
     return follower;
@@ -323,6 +297,7 @@ void follower_free(Follower *follower)
     if (!follower)
         return;
     follower->presentation->follower = NULL;
+    follower->presentation->follower_class = 0;
     g_hash_table_unref(follower->objects);
     g_free(follower);
 }

@@ -5,10 +5,39 @@
  */
 #pragma once
 
-#include "daemon/presentation/device-host.h"
-#include "daemon/presentation/model/model.h"
+#include "daemon/presentation/host/follower-events.h"
 
-int follower_class(const Follower *follower);
+/* Before the presentation starts, which it then keeps from ending. Free it before that, too. */
+Follower *follower_new(Presentation *presentation, int device_class, const FollowerEvents *events,
+                       void *data);
+void follower_free(Follower *follower);
+
+typedef struct {
+    const char *id;
+    const char *document;
+    const char *source, *type, *player; /* each may be NULL */
+    bool is_document;
+    const char *const *declared;
+    GVariant *properties;
+    gint64 offset;
+} FollowedSpec;
+
+/* A failure is reported. */
+void follower_open(Follower *follower, guint32 object, const FollowedSpec *spec);
+/* NULL if it is not open. */
+Followed *follower_find(const Follower *follower, guint32 object);
+void followed_close(Followed *followed);
+
+void followed_add_area(Followed *followed, const char *markup);
+void followed_remove_area(Followed *followed, const char *id);
+
+/* Makes the selections that wait for the key in nested documents. */
+void follower_press(Follower *follower, const char *key);
+void follower_set_variable(Follower *follower, const char *name, const char *value);
+
+/* The rest is for the presentation, and not for the host. */
+
+Presentation *follower_presentation(const Follower *follower);
 
 /* Input goes to the parent, which knows who has the keys. */
 void follower_forward_key(Follower *follower, const char *key, bool pressed);
@@ -16,50 +45,3 @@ void follower_forward_pointer(Follower *follower, PointerAction action, int x, i
 
 /* At the end of each cascade: keeps the objects in time, and reports on their content. */
 void follower_settle(Follower *follower);
-
-/* NULL unless the object is the parent's. */
-const LayerState *followed_place(const Media *media);
-bool followed_is_blank(const Followed *followed);
-/* What its player is to be prepared with. */
-GVariant *followed_properties(Followed *followed);
-
-/* input.c: gives a key to an object's player, or to the document in it. */
-void input_give_key(Media *media, const char *key, bool pressed);
-
-/* For device-followed.c */
-
-struct Follower {
-    Presentation *presentation;
-    int device_class;
-    const FollowerEvents *events;
-    void *data;
-    GHashTable *objects; /* number -> Followed */
-};
-
-struct Followed {
-    Follower *follower;
-    guint32 number, run;
-    NclDocument *document;
-    Node *node;
-    GVariantDict *properties;
-    GPtrArray *watches;
-    LayerState place;
-    NclTransition transition;
-    bool is_blank;
-
-    /* What the parent is causing just now, and so need not be told. */
-    const Event *obeyed;
-    bool told_prepared, told_failed, told_ended;
-
-    gint64 position, time; /* as the parent last gave them */
-    bool paused;
-    bool is_untimed; /* the timeline has yet to take them up */
-    bool is_new;     /* and so has the document inside */
-    gint64 lag;      /* of that document */
-    int skips;
-};
-
-/* The words of a Devices1.Report. */
-void followed_report(const Followed *followed, const char *kind, ...) G_GNUC_NULL_TERMINATED;
-void followed_fail(Followed *followed, const char *cause);
-void followed_settle(Followed *followed);

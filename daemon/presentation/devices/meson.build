@@ -1,1 +1,1 @@
-presentation_sources += files('followed.c', 'follower.c')
+presentation_sources += files('catch-up.c', 'followed.c', 'follower.c')

@@ -1,23 +1,16 @@
-/*
- * In three steps: let go of all that points into what changes; change the document; then build
- * what is new and connect again.
- */
-#include "daemon/presentation/editing.h"
+#include "daemon/presentation/editing/editor.h"
 
 #include "daemon/ncl/uses.h"
-#include "daemon/presentation/content/content.h"
 #include "daemon/presentation/core/attribution.h"
-#include "daemon/presentation/core/cascade.h"
 #include "daemon/presentation/core/composite.h"
 #include "daemon/presentation/core/link.h"
-#include "daemon/presentation/core/media.h"
 #include "daemon/presentation/core/node.h"
 #include "daemon/presentation/core/target.h"
-#include "daemon/presentation/core/timeline.h"
 #include "daemon/presentation/editing/interface-edits.h"
 #include "daemon/presentation/events/event.h"
-#include "daemon/presentation/properties/properties.h"
 #include "daemon/presentation/tree/app.h"
+#include "daemon/presentation/tree/interfaces.h"
+#include "daemon/presentation/tree/removal.h"
 
 /* A node to build, perhaps in place of one that was running. */
 typedef struct {
@@ -356,7 +349,7 @@ static void go_on(Editor *editor)
         start_new_ports(editor);
 }
 
-void presentation_edit(Presentation *presentation, NclEdit *edit, EditingFlags flags)
+void editor_apply(Presentation *presentation, NclEdit *edit, EditingFlags flags)
 {
     g_autoptr(GPtrArray) doomed = g_ptr_array_new();
     g_autoptr(GHashTable) heirs = g_hash_table_new(NULL, NULL);
@@ -365,45 +358,7 @@ void presentation_edit(Presentation *presentation, NclEdit *edit, EditingFlags f
     g_autoptr(GArray) moved_areas = g_array_new(FALSE, FALSE, sizeof(AnchorState));
     Editor editor = {presentation->app, edit,          flags,      doomed, heirs,
                      arrivals,          held_switches, moved_areas};
-    cascade_begin(presentation);
     let_go(&editor);
     ncl_edit_apply(edit);
     go_on(&editor);
-    presentation->outlook_changed = true;
-    cascade_run(presentation);
-    /* An area that begins now is due now, and belongs in the same frame. */
-    presentation_advance(presentation, presentation->scheduler.now);
-    cascade_finish(presentation);
-}
-
-void presentation_set_property(Presentation *presentation, const NclElement *element,
-                               const char *name, const char *value)
-{
-    g_autoptr(GSList) nodes = app_instances(presentation->app, element);
-    cascade_begin(presentation);
-    for (GSList *each = nodes; each; each = each->next) {
-        const NclElement *interface = ncl_find_interface(element, name);
-        Target target = {each->data, interface,
-                         ncl_element_is(interface, NCL_KIND(NCL_PROPERTY))
-                             ? ncl_interface_name(interface)
-                             : name};
-        if (ncl_element_is(interface, NCL_KIND(NCL_PORT)))
-            target = target_of(each->data, ncl_resolve_endpoint(interface, NULL));
-        target = target_choose(target);
-        if (!target.node || !target.property)
-            continue;
-        Property *property = property_of(target.node, target.property);
-        /* The command is obeyed even while the property is being animated. */
-        if (property->animation)
-            attribution_instruct(property, NCL_STOP, &(Assignment){""});
-        attribution_instruct(property, NCL_START, &(Assignment){value, .origin = element});
-    }
-    cascade_finish(presentation);
-}
-
-gint64 presentation_position(const Presentation *presentation, const NclElement *element)
-{
-    g_autoptr(GSList) nodes = app_instances(presentation->app, element);
-    const Media *media = nodes ? ((Node *)nodes->data)->media : NULL;
-    return media && media_is_presented(media) ? timeline_position(media) : 0;
 }

@@ -3,23 +3,14 @@
 #include "daemon/ncl/variables.h"
 #include "daemon/presentation/content/content.h"
 #include "daemon/presentation/core/attribution.h"
-#include "daemon/presentation/core/nested.h"
 #include "daemon/presentation/core/target.h"
 #include "daemon/presentation/core/timeline.h"
 #include "daemon/presentation/events/event.h"
 #include "daemon/presentation/events/variable-changes.h"
 #include "daemon/presentation/input/focus.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
-#include "daemon/presentation/tree/app.h"
-
-void interface_remove(Node *node, const NclElement *old)
-{
-    Anchor *anchor = target_anchor(node->media, old);
-    if (anchor)
-        app_remove_anchor(anchor);
-    node->owner->declared = g_slist_remove_all(node->owner->declared, old);
-}
+#include "daemon/presentation/tree/interfaces.h"
 
 bool interface_save_anchor(Node *node, const NclElement *old, const NclElement *fresh,
                            AnchorState *saved)
@@ -42,16 +33,6 @@ void interface_restore_anchor(const AnchorState *saved)
     }
     if (saved->state != NCL_SLEEPING)
         event_report_change(&anchor->event, saved->state, true);
-}
-
-void interface_note_anchor(Anchor *anchor)
-{
-    Media *media = anchor->media;
-    content_add_anchor(media, anchor);
-    if (media->nested)
-        nested_connect_anchor(media, anchor);
-    if (media_is_presented(media) && !media->awaiting_content)
-        timeline_add_anchor(media, anchor);
 }
 
 /* What has been set gives way, since the edit is the later word. */
@@ -79,7 +60,7 @@ void interface_follow(Node *node, const NclElement *old, const NclElement *fresh
     const NclProperty *now =
         ncl_element_is(fresh, NCL_KIND(NCL_PROPERTY)) ? NCL_AS(Property, fresh) : NULL;
     Anchor *anchor = ncl_element_is(fresh, NCL_KIND(NCL_AREA)) && node->media
-                         ? app_add_anchor(node, fresh)
+                         ? interface_add_anchor(node, fresh)
                          : NULL;
     if (anchor)
         interface_note_anchor(anchor);
@@ -112,16 +93,16 @@ void interface_restyle(Node *node, const NclEdit *edit)
     Media *media = node->media;
     node->repeat_descriptor = interface_surviving_descriptor(node->repeat_descriptor, edit);
     if (!media) {
-        scene_touch_app(node->app);
+        dirty_mark_app(node->app);
         return;
     }
     const NclElement *own = media->descriptors[1];
     media->descriptors[0] = interface_surviving_descriptor(media->descriptors[0], edit);
     /* What a descriptorSwitch chose at the start stays chosen. */
     if (!own || ncl_edit_takes_out(edit, own) || own->parent->kind != NCL_DESCRIPTOR_SWITCH)
-        media->descriptors[1] = content_own_descriptor(media->node);
+        media->descriptors[1] = property_own_descriptor(media->node);
     content_restyle(media);
     timeline_replan(media);
     focus_note_change(media);
-    scene_touch(media);
+    dirty_mark(media);
 }

@@ -4,9 +4,6 @@
 #include "daemon/ncl/edit.h"
 #include "daemon/presentation/model/model.h"
 
-/* Before an <area> or <property> is taken out. An area ends with no transition (H.761 8.1.9). */
-void interface_remove(Node *node, const NclElement *old);
-
 /* After one has been taken out, put in, or both. */
 void interface_follow(Node *node, const NclElement *old, const NclElement *fresh, bool keep_value);
 
@@ -23,9 +20,6 @@ bool interface_save_anchor(Node *node, const NclElement *old, const NclElement *
                            AnchorState *saved);
 /* Once links listen again: an area that was occurring, and no longer is, has ended. */
 void interface_restore_anchor(const AnchorState *saved);
-
-/* A new anchor joins whatever its object is doing (H.761 8.1.8). */
-void interface_note_anchor(Anchor *anchor);
 
 /* Its descriptors or its region may have changed, or gone. */
 void interface_restyle(Node *node, const NclEdit *edit);

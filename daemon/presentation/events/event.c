@@ -1,7 +1,5 @@
 #include "daemon/presentation/events/event.h"
 
-#include "daemon/presentation/core/composite.h"
-
 #define FROM(state) (1 << (state))
 
 static const struct {
@@ -20,7 +18,7 @@ bool event_allows(const Event *event, NclAction transition)
     return transition < G_N_ELEMENTS(machine) && machine[transition].from & FROM(event->state);
 }
 
-static void change_state(Event *event, NclAction transition)
+void event_change_state(Event *event, NclAction transition)
 {
     event->previous_state = event->state;
     event->state = machine[transition].to;
@@ -32,7 +30,7 @@ static void change_state(Event *event, NclAction transition)
 
 static void announce(const Event *event, NclAction transition, const char *detail)
 {
-    const PresentationHost *host = &presentation_of(event->node)->spec.host;
+    const PresentationHost *host = host_of(event->node);
 
     RodaEventLine line = {
         .time = now_of(event->node),
@@ -63,32 +61,16 @@ bool event_transition_unannounced(Event *event, NclAction transition)
 {
     if (!event_allows(event, transition))
         return false;
-    change_state(event, transition);
+    event_change_state(event, transition);
     notify_listeners(event, transition);
     return true;
 }
 
-bool node_transition(Node *node, NclAction transition, bool quiet)
+void event_report(const Event *event, NclAction transition, bool to_host)
 {
-    Event *event = &node->whole;
-    if (!event_allows(event, transition))
-        return false;
-    if (node->parent && machine[transition].to == NCL_OCCURRING)
-        composite_wake(node->parent, node);
-
-    change_state(event, transition);
-    /* Something waking inside a composite does not resume the rest of it. */
-    node->paused_by_parent &= node->composite && event->state != NCL_SLEEPING;
-    if (node->parent)
-        composite_count(node->parent, event->previous_state, event->state);
-    if (!quiet && !node->is_muted) {
+    if (to_host)
         announce(event, transition, NULL);
-        notify_listeners(event, transition);
-    }
-    /* A switch has no links of its own that could keep it going, so it need not wait. */
-    if (node->parent && node_is_switch(node->parent))
-        composite_settle(node->parent);
-    return true;
+    notify_listeners(event, transition);
 }
 
 void event_report_change(const Event *event, NclState before, bool to_host)
@@ -103,11 +85,8 @@ void event_report_change(const Event *event, NclState before, bool to_host)
         steps[count++] = before == NCL_SLEEPING ? NCL_START : NCL_RESUME;
     if (event->state == NCL_PAUSED)
         steps[count++] = NCL_PAUSE;
-    for (int i = 0; i < count; i++) {
-        if (to_host)
-            announce(event, steps[i], NULL);
-        notify_listeners(event, steps[i]);
-    }
+    for (int i = 0; i < count; i++)
+        event_report(event, steps[i], to_host);
 }
 
 void listener_attach(Listener *listener, Event *event, void (*notify)(Listener *, NclAction))

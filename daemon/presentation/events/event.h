@@ -1,4 +1,7 @@
-/* Event state machines, and how a node's state carries up to its parents (H.761 7.2.8, 8.5). */
+/*
+ * The state machine of an event (H.761 7.2.8). The host and the event's listeners hear of each
+ * transition.
+ */
 #pragma once
 
 #include "daemon/presentation/model/model.h"
@@ -11,8 +14,9 @@ bool event_transition(Event *event, NclAction transition, const char *detail);
 /* The same with only the listeners told, for a transition that the host has just heard of. */
 bool event_transition_unannounced(Event *event, NclAction transition);
 
-/* For a node's whole-content event. A `quiet` one is announced to nobody, but parents follow. */
-bool node_transition(Node *node, NclAction transition, bool quiet);
+/* The two halves of an allowed transition, for a caller that has work to do between them. */
+void event_change_state(Event *event, NclAction transition);
+void event_report(const Event *event, NclAction transition, bool to_host);
 
 /* Tells of the transitions from `before` to the state that it has reached unheard. */
 void event_report_change(const Event *event, NclState before, bool to_host);

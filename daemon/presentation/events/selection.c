@@ -1,7 +1,7 @@
 #include "daemon/presentation/events/selection.h"
 
-#include "daemon/presentation/core/node.h"
 #include "daemon/presentation/events/event.h"
+#include "daemon/presentation/properties/properties.h"
 
 Selection *selection_existing(const Node *node, const Anchor *anchor, const char *key)
 {

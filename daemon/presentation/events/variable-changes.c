@@ -3,29 +3,9 @@
 #include "daemon/ncl/names.h"
 #include "daemon/ncl/variables.h"
 #include "daemon/presentation/events/event.h"
-#include "daemon/presentation/input/focus.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
-
-static bool is_own(const char *name)
-{
-    return ncl_variable_group(name) == NCL_GROUP_NONE || g_str_equal(name, NCL_CURRENT_FOCUS) ||
-           g_str_equal(name, NCL_CURRENT_KEY_MASTER);
-}
-
-const char *variable_get(const App *app, const char *name)
-{
-    const char *own = g_hash_table_lookup(app->variables, name);
-    const char *shared =
-        own && is_own(name) ? NULL : settings_get(app->presentation->spec.settings, name);
-    return shared ? shared : own;
-}
-
-const char *variable_get_by_any_name(const App *app, const char *name)
-{
-    g_autofree char *canonical = ncl_variable_canonical(name);
-    return variable_get(app, canonical);
-}
+#include "daemon/presentation/properties/variables.h"
 
 static void send_variables(const Media *script, const char *const *names, guint count)
 {
@@ -56,23 +36,31 @@ void variables_subscribe(Media *script)
 static void tell_scripts(const App *app, const char *name)
 {
     FOR_EACH (Media, script, &app->presentation->scripts)
-        if (script->node->app == app || !is_own(name))
+        if (script->node->app == app || !variable_is_own(name))
             send_variables(script, &name, 1);
+}
+
+static void note_focus_request(App *app, const char *name)
+{
+    if (g_str_equal(name, NCL_CURRENT_FOCUS))
+        app->focus_requested = app->focus_unsettled = true;
+    if (g_str_equal(name, NCL_CURRENT_KEY_MASTER))
+        app->entered = false;
 }
 
 void variable_store(App *app, const char *name, const char *value)
 {
-    if (is_own(name))
+    if (variable_is_own(name))
         g_hash_table_insert(app->variables, g_strdup(name), g_strdup(value));
     else
         settings_set(app->presentation->spec.settings, name, value);
     app->presentation->outlook_changed = true;
-    focus_note_variable(app, name);
+    note_focus_request(app, name);
     tell_scripts(app, name);
     if (ncl_variable_group(name) == NCL_GROUP_DEFAULT)
         FOR_EACH (App, each, &app->presentation->apps)
             if (each->focus)
-                scene_touch(each->focus);
+                dirty_mark(each->focus);
 }
 
 static Event *event_of(const App *app, const char *name)
@@ -106,7 +94,7 @@ static void share(Presentation *presentation, const App *origin, const char *nam
 void variable_share(App *app, const char *name)
 {
     const PresentationHost *host = &app->presentation->spec.host;
-    if (is_own(name))
+    if (variable_is_own(name))
         return;
     share(app->presentation, app, name);
     if (host->setting_changed)

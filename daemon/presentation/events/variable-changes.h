@@ -1,14 +1,10 @@
 /*
- * The settings node's variables as one document sees them. Those in a group are the receiver's;
- * the rest, and the focus and key master, are the document's own.
+ * A change to a settings variable is stored, and passed on to scripts, to the other documents and
+ * to the host.
  */
 #pragma once
 
 #include "daemon/presentation/model/model.h"
-
-/* NULL if it has no value. */
-const char *variable_get(const App *app, const char *canonical_name);
-const char *variable_get_by_any_name(const App *app, const char *name);
 
 /* Stores a value, with no transition and no check of access. */
 void variable_store(App *app, const char *canonical_name, const char *value);

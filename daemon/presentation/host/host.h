@@ -7,9 +7,12 @@
 #pragma once
 
 #include "daemon/ncl/document.h"
+#include "daemon/presentation/host/settings.h"
 #include "protocol/event-line.h"
 
-/* The presentation's record of one piece of content; the host reports to it (presentation.h). */
+typedef struct Presentation Presentation;
+
+/* The presentation's record of one piece of content; the host reports to it (reports.h). */
 typedef struct Content Content;
 /* The host's record of the same, and of a layer on the display. */
 typedef struct Playback Playback;
@@ -59,6 +62,16 @@ typedef struct {
     double frame_rate;
     guint32 sample_rate;
 } ContentFacts;
+
+#define TIME_BASE_UNNAMED (-1)
+
+/* One NPT time base of a broadcast (ISO/IEC 13818-6 8.1). */
+typedef struct {
+    int id; /* its contentId; TIME_BASE_UNNAMED for the one of a stream that signals none */
+    gint64 npt;
+    double rate;     /* 0 while it is paused */
+    bool is_current; /* that of the content on the air; at most one is */
+} TimeBase;
 
 typedef struct {
     Content *content;
@@ -146,3 +159,11 @@ typedef struct {
     /* The class of the device whose key or pointer is being handled. May be NULL, for 0. */
     int (*input_class)(void *host);
 } PresentationHost;
+
+typedef struct {
+    PresentationHost host;
+    Settings *settings;
+    NclDiagnostics *diagnostics;
+    int width, height;
+    gint64 wall_clock; /* the date at time 0, in microseconds since the Unix epoch */
+} PresentationSpec;

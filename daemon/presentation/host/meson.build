@@ -1,1 +1,1 @@
-presentation_sources += files('settings.c')
+presentation_sources += files('host.c', 'settings.c')

@@ -1,6 +1,7 @@
 #include "daemon/presentation/host/settings.h"
 
 #include "daemon/ncl/names.h"
+#include "daemon/ncl/variables.h"
 
 struct Settings {
     GHashTable *values;

@@ -3,11 +3,11 @@
 #include <string.h>
 
 #include "daemon/ncl/variables.h"
-#include "daemon/presentation/core/node.h"
 #include "daemon/presentation/events/variable-changes.h"
+#include "daemon/presentation/model/dirty.h"
 #include "daemon/presentation/properties/device-class.h"
 #include "daemon/presentation/properties/properties.h"
-#include "daemon/presentation/scene/scene.h"
+#include "daemon/presentation/properties/variables.h"
 
 bool focus_is_possible(const Media *media)
 {
@@ -44,14 +44,6 @@ void focus_note_change(Media *media)
             g_sequence_insert_sorted(app->focusable, media, compare_focusable, NULL);
 }
 
-void focus_note_variable(App *app, const char *name)
-{
-    if (g_str_equal(name, NCL_CURRENT_FOCUS))
-        app->focus_requested = app->focus_unsettled = true;
-    if (g_str_equal(name, NCL_CURRENT_KEY_MASTER))
-        app->entered = false;
-}
-
 /* The first that can take the focus, from a place in their order on, and is not `except`. */
 static Media *first_from(GSequenceIter *place, const Media *except)
 {
@@ -84,9 +76,9 @@ static void give_focus(App *app, Media *media)
     bool moves = media != app->focus;
     if (moves) {
         if (app->focus)
-            scene_touch(app->focus);
+            dirty_mark(app->focus);
         if (media)
-            scene_touch(media);
+            dirty_mark(media);
         app->focus = media;
         app->focus_selected = false;
     }
@@ -136,7 +128,7 @@ void focus_select(Media *media)
     App *app = media->node->app;
     give_focus(app, media);
     app->focus_selected = true;
-    scene_touch(media);
+    dirty_mark(media);
     if (takes_keys(media) && focus_key_master(app) != media) {
         variable_announce(app, NCL_CURRENT_KEY_MASTER, node_id(media->node));
         app->entered = true;
@@ -151,7 +143,7 @@ void focus_leave(App *app)
         release_keys(app);
     app->focus_selected = false;
     if (app->focus)
-        scene_touch(app->focus);
+        dirty_mark(app->focus);
 }
 
 static bool goes_by(const Media *media, const char *name)

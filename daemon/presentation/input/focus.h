@@ -5,7 +5,6 @@
 
 /* An object started or ended, or its focus index may have changed. */
 void focus_note_change(Media *media);
-void focus_note_variable(App *app, const char *name);
 
 /* Gives the focus to where it now belongs. False if nothing had changed. */
 bool focus_settle(App *app);

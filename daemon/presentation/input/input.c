@@ -1,22 +1,13 @@
-/*
- * Keys and clicks. Every selection that one of them makes is made before any action runs, so an
- * object that a key starts is not selected by that same key.
- */
+#include "daemon/presentation/input/input.h"
+
 #include <math.h>
 
-#include "daemon/presentation/content/content.h"
-#include "daemon/presentation/core/cascade.h"
-#include "daemon/presentation/core/media.h"
-#include "daemon/presentation/core/nested.h"
-#include "daemon/presentation/core/node.h"
-#include "daemon/presentation/devices/follower.h"
+#include "daemon/presentation/content/player-calls.h"
 #include "daemon/presentation/events/selection.h"
 #include "daemon/presentation/input/focus.h"
 #include "daemon/presentation/properties/device-class.h"
 #include "daemon/presentation/properties/layout.h"
-
-const NclKeyword pointer_actions[] = {
-    {"press", POINTER_PRESS}, {"release", POINTER_RELEASE}, {"move", POINTER_MOVE}, {0}};
+#include "daemon/presentation/properties/properties.h"
 
 static const NclKeyword moves[] = {
     {"CURSOR_LEFT", NCL_PROP_MOVE_LEFT},
@@ -122,7 +113,7 @@ void input_give_key(Media *media, const char *key, bool pressed)
     if (media->nested)
         route_key(nested_app(media), key, pressed);
     else if (content_is_live(content))
-        presentation_of(media->node)->spec.host.players->key(content->playback, key, pressed);
+        host_of(media->node)->players->key(content->playback, key, pressed);
 }
 
 static int input_class(const Presentation *presentation)
@@ -131,29 +122,23 @@ static int input_class(const Presentation *presentation)
     return host->input_class ? host->input_class(host->data) : 0;
 }
 
-void presentation_key(Presentation *presentation, const char *key, bool pressed)
+void input_key(Presentation *presentation, const char *key, bool pressed)
 {
-    if (presentation->follower) {
-        follower_forward_key(presentation->follower, key, pressed);
-        return;
-    }
     int device_class = input_class(presentation);
     Media *master = device_class ? focus_device_key_master(presentation, device_class) : NULL;
-    cascade_begin(presentation);
     if (pressed)
         selections_press(presentation, key);
     if (master)
         input_give_key(master, key, pressed);
     else
         route_key(presentation->app, key, pressed);
-    cascade_finish(presentation);
 }
 
 typedef bool (*Interest)(Media *media, const Point *point);
 
 static bool can_be_selected(Media *media, const Point *point)
 {
-    if (followed_place(media)) /* The parent selects it. */
+    if (media_place_from_parent(media)) /* The parent selects it. */
         return false;
     MEDIA_FOR_EACH_ANCHOR (anchor, media)
         if (anchor_selection(anchor, point))
@@ -231,22 +216,12 @@ static void tell_script(Presentation *presentation, PointerAction action, Point 
                                              (int)(point.y - box.y));
 }
 
-void presentation_pointer(Presentation *presentation, PointerAction action, int x, int y)
+void input_pointer(Presentation *presentation, PointerAction action, int x, int y)
 {
     Point point = {x + 0.5, y + 0.5};
-    if (presentation->follower)
-        follower_forward_pointer(presentation->follower, action, x, y);
-    cascade_begin(presentation);
     tell_script(presentation, action, point);
     Media *media =
         action == POINTER_PRESS ? object_at(presentation->app, can_be_selected, &point) : NULL;
     if (media)
         select_object(media, NULL, &point);
-    cascade_finish(presentation);
-}
-
-void presentation_click(Presentation *presentation, int x, int y)
-{
-    presentation_pointer(presentation, POINTER_PRESS, x, y);
-    presentation_pointer(presentation, POINTER_RELEASE, x, y);
 }

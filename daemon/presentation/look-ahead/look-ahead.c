@@ -1,12 +1,10 @@
 #include "daemon/presentation/look-ahead/look-ahead.h"
 
 #include "daemon/presentation/content/content.h"
+#include "daemon/presentation/content/timeline-positions.h"
 #include "daemon/presentation/core/delay.h"
 #include "daemon/presentation/core/link.h"
-#include "daemon/presentation/core/media.h"
-#include "daemon/presentation/core/nested.h"
 #include "daemon/presentation/core/target.h"
-#include "daemon/presentation/core/timeline.h"
 #include "daemon/presentation/properties/layout.h"
 
 enum {

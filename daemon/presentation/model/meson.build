@@ -1,1 +1,1 @@
-presentation_sources += files('scheduler.c')
+presentation_sources += files('dirty.c', 'scheduler.c')

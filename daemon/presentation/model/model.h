@@ -10,38 +10,16 @@
 
 #include "daemon/ncl/geometry.h"
 #include "daemon/ncl/link-plan.h"
+#include "daemon/presentation/host/host.h"
+#include "daemon/presentation/model/queue.h"
 #include "daemon/presentation/model/scheduler.h"
-#include "daemon/presentation/presentation.h"
 
 typedef struct App App;
 typedef struct Node Node;
 typedef struct Media Media;
 typedef struct Link Link;
 typedef struct Animation Animation;
-typedef struct Nested Nested;
 typedef struct Listener Listener;
-
-/* Walks a GQueue; the body may unlink the current item. */
-#define FOR_EACH(Type, item, queue)                                                                \
-    for (GList *item##_at = (queue)->head, *item##_next;                                           \
-         item##_at && (item##_next = item##_at->next, true); item##_at = item##_next)              \
-        for (__typeof__(Type) *(item) = item##_at->data; (item); (item) = NULL)
-
-/* A GList that is embedded in its owner is in a queue exactly when its data is set. */
-static inline void queue_enter(GQueue *queue, GList *link, void *owner)
-{
-    if (link->data)
-        return;
-    link->data = owner;
-    g_queue_push_tail_link(queue, link);
-}
-
-static inline void queue_leave(GQueue *queue, GList *link)
-{
-    if (link->data)
-        g_queue_unlink(queue, link);
-    link->data = NULL;
-}
 
 /* The state machine of H.761 figure 7-2. */
 typedef struct {
@@ -156,6 +134,30 @@ struct Node {
     GList in_bound;
 };
 
+typedef struct {
+    guint32 epoch; /* of the context, when the two below were last valid */
+    int met_children;
+    bool met;
+} TermState;
+
+struct Link {
+    Node *context;
+    const NclLink *element;
+    const NclLinkPlan *plan; /* the element's, but for a moment during an edit */
+    GList in_context;
+    GSList *triggers;
+    GQueue delays;
+    guint64 cascade; /* the last one in which it fired */
+    TermState terms[];
+};
+
+/* On an active device: what the parent has said of an object, in place of its own properties. */
+typedef struct {
+    LayerState place;
+    bool is_blank;
+    GVariantDict *properties;
+} FromParent;
+
 typedef enum {
     CONTENT_CLOSED,
     CONTENT_PREPARING,
@@ -186,9 +188,9 @@ struct Content {
     guint64 wanted_in; /* the last look-ahead that asked for it */
     int variables_made;
     GList in_idle;
-    int device_class;          /* that it was opened for (device.h) */
-    struct Followed *followed; /* on a device: the parent's object that it presents */
-    struct Pace *pace;         /* on a device: what keeps it in time with the parent */
+    int device_class;        /* that it was opened for */
+    FromParent *from_parent; /* NULL unless it presents an object of a parent device */
+    struct PlayerSync *sync; /* on a device: what keeps its player in time with the parent */
 };
 
 /* Where an object is in its content, and what comes next. */
@@ -219,6 +221,14 @@ typedef struct {
     gint64 passed; /* the edges of areas up to this NPT have run */
     Timer timer;
 } Npt;
+
+/* The document that is an object's content, and what ties it to the object. */
+typedef struct {
+    App *app;
+    GPtrArray *relays;
+    GPtrArray *clips;
+    bool forwarding;
+} Nested;
 
 struct Media {
     Node *node;
@@ -315,13 +325,23 @@ struct Presentation {
     guint64 outlook;
     Timer outlook_timer;
 
-    struct DeviceUse *devices; /* NULL until an object is meant for another device */
+    /* These two are NULL until an object that is meant for another device needs them. */
+    GHashTable *device_screens; /* class -> NclBox, which outlasts the class's last device */
+    GHashTable *device_waits;   /* Media -> its start that waits for a device */
+    guint64 device_wait_serial;
+    GPtrArray *passive_views;  /* of Layer; may be NULL */
     struct Follower *follower; /* NULL unless it presents a parent's objects */
+    int follower_class;        /* the class of this device if it does, or else 0 */
 };
 
 static inline Presentation *presentation_of(const Node *node)
 {
     return node->app->presentation;
+}
+
+static inline const PresentationHost *host_of(const Node *node)
+{
+    return &presentation_of(node)->spec.host;
 }
 
 static inline gint64 now_of(const Node *node)
@@ -348,3 +368,34 @@ static inline bool media_is_presented(const Media *media)
 {
     return media->in_presented.data;
 }
+
+/* The state of the object as a whole. */
+static inline NclState media_state(const Media *media)
+{
+    if (!media_is_presented(media))
+        return NCL_SLEEPING;
+    return media->timeline.paused ? NCL_PAUSED : NCL_OCCURRING;
+}
+
+static inline App *nested_app(const Media *holder)
+{
+    return holder->nested->app;
+}
+
+/* The object's own content, or for a mirror that of the object which plays it. May be NULL. */
+static inline const Content *media_played_content(const Media *media)
+{
+    return (media->provider ? media->provider : media)->contents[CONTENT_MAIN];
+}
+
+/* Where the parent device has put the object; NULL unless it is the parent's. */
+static inline const LayerState *media_place_from_parent(const Media *media)
+{
+    const Content *content = media->contents[CONTENT_MAIN];
+    return content && content->from_parent ? &content->from_parent->place : NULL;
+}
+
+#define MEDIA_FOR_EACH_ANCHOR(anchor, media)                                                       \
+    for (guint anchor##_at = 0; (media)->anchors && anchor##_at < (media)->anchors->len;           \
+         anchor##_at++)                                                                            \
+        for (Anchor * (anchor) = (media)->anchors->pdata[anchor##_at]; (anchor); (anchor) = NULL)

@@ -16,24 +16,8 @@ bool device_is_top(const Media *media);
 bool device_is_remote(const Content *content);
 
 bool device_is_present(const Presentation *presentation, int device_class);
-/* Whether the object's class has a device. It warns if not. */
-bool device_check(Media *media);
-
-/* Fixes the class for the next start of an object. What is open for another class is spent. */
-void device_choose_class(Media *media);
 
 NclBox device_screen(Presentation *presentation, int device_class);
 
-/*
- * After each instruction. A start that only lacked a device waits for one, and meanwhile can be
- * paused, resumed and stopped.
- */
-void device_note_instruction(Node *node, const NclElement *interface,
-                             const Instruction *instruction);
-void device_forget(Media *media);
-
-/* Shows the passive class wherever the <regionBase> of one of its objects names a region. */
-void device_update_views(Presentation *presentation);
-
-/* Once every object has gone. */
-void device_use_free(Presentation *presentation);
+/* Whether any object so far has waited for another device, or been laid out for one. */
+bool device_any_wanted(const Presentation *presentation);

@@ -2,7 +2,6 @@
 
 #include <math.h>
 
-#include "daemon/presentation/devices/follower.h"
 #include "daemon/presentation/properties/device-class.h"
 #include "daemon/presentation/properties/properties.h"
 
@@ -37,7 +36,7 @@ static NclBox parent_box(const Media *media)
 
 NclBox layout_box(const Media *media, gint64 time)
 {
-    const LayerState *given = followed_place(media);
+    const LayerState *given = media_place_from_parent(media);
     if (given)
         return (NclBox){given->look.x, given->look.y, given->look.width, given->look.height};
     NclLength edges[NCL_GEOMETRY_COUNT];
@@ -66,8 +65,8 @@ NclLength layout_measure(const Media *media, NclPropertyId id, NclUnit unit)
 
 int layout_stacking(const Media *media)
 {
-    if (followed_place(media))
-        return followed_place(media)->z;
+    if (media_place_from_parent(media))
+        return media_place_from_parent(media)->z;
     int plan = property_value(media->node, NCL_PROP_PLAN).keyword;
     return (plan - NCL_PLAN_GRAPHIC) * PLAN_SPACING +
            (int)lround(property_value(media->node, NCL_PROP_Z_INDEX).number);

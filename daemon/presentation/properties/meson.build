@@ -1,1 +1,3 @@
-presentation_sources += files('device-class.c', 'layout.c', 'properties.c')
+presentation_sources += files(
+  'animated-value.c', 'device-class.c', 'layout.c', 'properties.c', 'rules.c', 'variables.c',
+)

@@ -2,10 +2,10 @@
 
 #include "daemon/ncl/names.h"
 #include "daemon/ncl/variables.h"
-#include "daemon/presentation/content/content.h"
-#include "daemon/presentation/core/animation.h"
-#include "daemon/presentation/events/variable-changes.h"
+#include "daemon/presentation/properties/animated-value.h"
 #include "daemon/presentation/properties/layout.h"
+#include "daemon/presentation/properties/rules.h"
+#include "daemon/presentation/properties/variables.h"
 
 #define BIT(id) ((guint64)1 << (id))
 #define VALUE_HOLDERS (NCL_KIND(NCL_PROPERTY) | NCL_KIND(NCL_DESCRIPTOR_PARAM))
@@ -104,13 +104,21 @@ static const NclProperty *last_value(const NclElement *holder, NclPropertyId id)
     return found;
 }
 
+const NclElement *property_own_descriptor(const Node *node)
+{
+    const NclElement *definition = node->definition;
+    const char *name = NCL_AS(Node, definition)->descriptor;
+    return rules_choose_descriptor(node->app,
+                                   ncl_document_find(definition->document, name, NCL_DESCRIPTORS));
+}
+
 /* Those of a presented object stay as they were chosen at its start (H.761 7.2.9). */
 static void find_descriptors(const Node *node, const NclElement *descriptors[2])
 {
     const Media *media = node->media;
     bool is_chosen = media && (media_is_presented(media) || media->descriptors[0]);
     descriptors[0] = is_chosen ? media->descriptors[0] : NULL;
-    descriptors[1] = is_chosen ? media->descriptors[1] : content_own_descriptor(node);
+    descriptors[1] = is_chosen ? media->descriptors[1] : property_own_descriptor(node);
 }
 
 static const NclProperty *written_value(const Node *node, NclPropertyId id)
@@ -287,4 +295,13 @@ void properties_free(Node *node)
         g_free(property->again.value);
         g_free(property);
     }
+}
+
+bool node_is_visible(const Node *node)
+{
+    while (node && property_value(node, NCL_PROP_VISIBLE).keyword) {
+        const Media *holder = node->app->holder;
+        node = node->parent ? node->parent : holder ? holder->node : NULL;
+    }
+    return !node;
 }

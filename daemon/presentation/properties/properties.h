@@ -28,6 +28,9 @@ NclValue property_find(const Node *node, NclPropertyId id, gint64 time, const Nc
 /* The same, now. */
 NclValue property_value(const Node *node, NclPropertyId id);
 
+/* Whether it and every composite and nested document round it are visible. */
+bool node_is_visible(const Node *node);
+
 /* Any property as a document would write it; NULL if it has no value. */
 char *property_text(Node *node, const char *name);
 
@@ -39,6 +42,9 @@ void property_forget(Property *property);
 
 /* Gives all of a shared object's properties to another of its nodes. */
 void properties_hand_over(Node *owner, Node *heir);
+
+/* The node's own descriptor, with a descriptor switch resolved as of now. */
+const NclElement *property_own_descriptor(const Node *node);
 
 /* The region that an object's descriptors give it, or NULL. */
 const NclRegion *property_region(const Node *node);

@@ -1,1 +1,1 @@
-presentation_sources += files('scene.c')
+presentation_sources += files('passive-views.c', 'scene.c')

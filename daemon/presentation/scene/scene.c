@@ -5,41 +5,13 @@
 #include "daemon/presentation/content/content.h"
 #include "daemon/presentation/content/effect.h"
 #include "daemon/presentation/content/mirror.h"
-#include "daemon/presentation/core/animation.h"
-#include "daemon/presentation/core/nested.h"
-#include "daemon/presentation/core/node.h"
-#include "daemon/presentation/core/timeline.h"
-#include "daemon/presentation/devices/follower.h"
+#include "daemon/presentation/content/player-calls.h"
+#include "daemon/presentation/content/timeline-positions.h"
+#include "daemon/presentation/model/dirty.h"
+#include "daemon/presentation/properties/animated-value.h"
 #include "daemon/presentation/properties/device-class.h"
 #include "daemon/presentation/properties/layout.h"
 #include "daemon/presentation/properties/properties.h"
-
-static const PresentationHost *host_of(const Media *media)
-{
-    return &presentation_of(media->node)->spec.host;
-}
-
-void scene_touch(Media *media)
-{
-    if (host_of(media)->display)
-        queue_enter(&presentation_of(media->node)->dirty, &media->in_dirty, media);
-}
-
-void scene_touch_app(App *app)
-{
-    if (app->presentation->spec.host.display)
-        FOR_EACH (Media, media, &app->presentation->presented)
-            if (media->node->app == app)
-                scene_touch(media);
-}
-
-void scene_remove_layer(Content *content)
-{
-    if (content->layer)
-        host_of(content->media)->display->remove_layer(content->layer);
-    content->layer = NULL;
-    content->surface_width = content->surface_height = 0;
-}
 
 static NclValue value_at(const Media *media, NclPropertyId id, gint64 time)
 {
@@ -98,7 +70,7 @@ static ContentRole role_to_show(const Media *media)
 
 static Layer *layer_of(Content *content)
 {
-    const PresentationHost *host = host_of(content->media);
+    const PresentationHost *host = host_of(content->media->node);
     if (!content->layer)
         content->layer = host->display->add_layer(host->data);
     return content->layer;
@@ -107,8 +79,8 @@ static Layer *layer_of(Content *content)
 static LayerState shared_state(Media *media)
 {
     const Node *node = media->node;
-    if (followed_place(media)) {
-        LayerState given = *followed_place(media);
+    if (media_place_from_parent(media)) {
+        LayerState given = *media_place_from_parent(media);
         given.visible &= media_is_presented(media);
         return given;
     }
@@ -140,7 +112,7 @@ static bool update_size(Content *content, const LayerState *state)
 {
     const Look *look = &state->look;
     bool moving =
-        content->followed ? state->goal_duration > 0 : animation_moves_box(content->media->node);
+        content->from_parent ? state->goal_duration > 0 : animation_moves_box(content->media->node);
     if (moving && content->surface_width)
         return false;
     int width = MAX(MAX(look->width, moving ? state->goal.width : 0), 1);
@@ -153,8 +125,8 @@ static bool update_size(Content *content, const LayerState *state)
 
 static bool is_blank(const Content *content)
 {
-    if (content->followed)
-        return followed_is_blank(content->followed);
+    if (content->from_parent)
+        return content->from_parent->is_blank;
     return content->role == CONTENT_MAIN && media_is_presented(content->media) &&
            timeline_is_blank(content->media);
 }
@@ -186,7 +158,7 @@ static void update_layer(Content *content, LayerState state, bool is_front)
         state.space_width = content->surface_width;
         state.space_height = content->surface_height;
         if (resized && media->nested)
-            scene_touch_app(nested_app(media));
+            dirty_mark_app(nested_app(media));
     } else if (is_main && media->provider) {
         state.surface = media->provider->contents[CONTENT_MAIN]->playback;
     } else {
@@ -196,7 +168,8 @@ static void update_layer(Content *content, LayerState state, bool is_front)
     }
     if (is_blank(content))
         state.surface = NULL;
-    host_of(media)->display->update_layer(host_of(media)->data, layer_of(content), &state);
+    host_of(media->node)
+        ->display->update_layer(host_of(media->node)->data, layer_of(content), &state);
 }
 
 static void update_object(Media *media)
@@ -213,16 +186,13 @@ static void update_object(Media *media)
         if (content && (content->playback || content->layer))
             update_layer(content, state, role == front);
     }
-    mirror_for_each_viewer(media, scene_touch);
+    mirror_for_each_viewer(media, dirty_mark);
 }
 
 void scene_update(Presentation *presentation)
 {
-    if (presentation->follower)
-        follower_settle(presentation->follower);
     for (Media *media; (media = g_queue_peek_head(&presentation->dirty));) {
         queue_leave(&presentation->dirty, &media->in_dirty);
         update_object(media);
     }
-    device_update_views(presentation);
 }

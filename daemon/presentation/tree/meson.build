@@ -1,1 +1,1 @@
-presentation_sources += files('app.c')
+presentation_sources += files('app.c', 'interfaces.c', 'removal.c')

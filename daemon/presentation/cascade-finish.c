@@ -12,7 +12,7 @@ void cascade_finish(Presentation *presentation)
     const PresentationHost *host = &presentation->spec.host;
     cascade_run(presentation);
     look_ahead(presentation);
-    g_clear_slist(&presentation->retired, (GDestroyNotify)app_free);
+    g_clear_slist(&presentation->replaced_apps, (GDestroyNotify)app_free);
     app_close_unwanted_content(presentation);
     if (presentation->follower)
         follower_settle(presentation->follower);

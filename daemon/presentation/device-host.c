@@ -16,7 +16,7 @@ void presentation_note_devices(Presentation *presentation)
     FOR_EACH (Media, media, &presentation->presented)
         if (device_is_top(media))
             dirty_mark(media);
-    presentation->outlook_changed = true;
+    presentation->look_ahead_is_due = true;
     cascade_finish(presentation);
 }
 

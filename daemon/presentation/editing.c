@@ -14,7 +14,7 @@ void presentation_edit(Presentation *presentation, NclEdit *edit, EditingFlags f
 {
     cascade_begin(presentation);
     editor_apply(presentation, edit, flags);
-    presentation->outlook_changed = true;
+    presentation->look_ahead_is_due = true;
     cascade_run(presentation);
     /* An area that begins now is due now, and belongs in the same frame. */
     presentation_advance(presentation, presentation->scheduler.now);

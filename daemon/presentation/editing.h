@@ -1,4 +1,4 @@
-/* A presentation following changes to its document (H.761 8.1.8, 8.1.9, 9.1). */
+/* A presentation follows changes to its document (H.761 8.1.8, 8.1.9, 9.1). */
 #pragma once
 
 #include "daemon/presentation/editing/editor.h"

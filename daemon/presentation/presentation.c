@@ -14,7 +14,7 @@
 #include "daemon/presentation/tree/removal.h"
 
 enum {
-    MAX_INSTANTS_PER_TURN = 500
+    MAX_INSTANTS_PER_CALL = 500
 };
 
 Presentation *presentation_new(NclDocument *document, const PresentationSpec *spec)
@@ -57,7 +57,7 @@ const NclDocument *presentation_document(const Presentation *presentation)
 static void look_at(Presentation *presentation, LookAhead where)
 {
     presentation->looks_at = where;
-    presentation->outlook_changed = true;
+    presentation->look_ahead_is_due = true;
     cascade_begin(presentation);
     cascade_finish(presentation);
 }
@@ -133,14 +133,14 @@ void presentation_advance(Presentation *presentation, gint64 now)
     for (gint64 due; (due = scheduler_next_due(scheduler)) <= now; has_run = true) {
         /* Timers of one instant are one cascade, so that a loop through them is cut too. */
         if (due > scheduler->now) {
-            if (++instants > MAX_INSTANTS_PER_TURN)
+            if (++instants > MAX_INSTANTS_PER_CALL)
                 break;
             cascade_begin(presentation);
         }
         scheduler_run_next(scheduler);
         cascade_run(presentation);
     }
-    if (instants <= MAX_INSTANTS_PER_TURN)
+    if (instants <= MAX_INSTANTS_PER_CALL)
         scheduler->now = MAX(scheduler->now, now);
     if (has_run)
         cascade_finish(presentation);

@@ -4,6 +4,9 @@
  * It does no I/O and has no clock. The host says what time it is with presentation_advance(),
  * before every other call and whenever presentation_next_due() comes. Each call runs all that it
  * causes, asks the host for the result, and ends with the host's `settled`.
+ *
+ * A host includes this header, editing.h and device-host.h, and those in host/. The other folders
+ * are private.
  */
 #pragma once
 
@@ -42,7 +45,7 @@ gint64 presentation_next_due(const Presentation *presentation);
 
 /*
  * Runs what is due up to `now`, each thing at its own time. When far behind it returns early,
- * with something still due, so that the host can breathe.
+ * with something still due, so that the host can do its other work.
  */
 void presentation_advance(Presentation *presentation, gint64 now);
 

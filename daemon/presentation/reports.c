@@ -53,7 +53,7 @@ void content_prepared(Content *content, const ContentFacts *facts)
         media_play(media);
     else if (is_presented(content))
         timeline_replan(media);
-    presentation->outlook_changed |= media->nested != NULL;
+    presentation->look_ahead_is_due |= media->nested != NULL;
     cascade_finish(presentation);
 }
 
@@ -66,14 +66,14 @@ void content_loaded(Content *content, NclDocument *document)
         content_failed(content, error->message, true);
 }
 
-void content_failed(Content *content, const char *cause, bool hopeless)
+void content_failed(Content *content, const char *cause, bool is_permanent)
 {
     bool was_presented = is_presented(content);
     /* A player that dies with content that nobody has asked for yet has done no harm. */
-    if (hopeless || media_is_presented(content->media))
-        content_warn(content, hopeless ? "is unavailable" : "is aborted", cause);
-    if (hopeless || content->opening)
-        content_set_state(content, CONTENT_HOPELESS);
+    if (is_permanent || media_is_presented(content->media))
+        content_warn(content, is_permanent ? "is unavailable" : "is aborted", cause);
+    if (is_permanent || content->opening)
+        content_set_state(content, CONTENT_UNAVAILABLE);
     if (content->opening)
         return;
     Presentation *presentation = begin(content);

@@ -6,8 +6,8 @@
 void content_prepared(Content *content, const ContentFacts *facts);
 /* For a nested document, in place of content_prepared(). Takes the document. */
 void content_loaded(Content *content, NclDocument *document);
-/* Content that is `hopeless` is not tried again; otherwise it was the player that failed. */
-void content_failed(Content *content, const char *cause, bool hopeless);
+/* With `is_permanent` the content is not tried again; otherwise it was the player that failed. */
+void content_failed(Content *content, const char *cause, bool is_permanent);
 void content_position(Content *content, gint64 position, gint64 time, bool advancing);
 void content_ended(Content *content);
 

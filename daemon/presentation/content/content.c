@@ -29,7 +29,7 @@ void content_choose_descriptors(Media *media, const NclElement *bind_descriptor)
     media->descriptors[1] = chosen[1];
     for (ContentRole role = 0; changed && role < CONTENT_ROLE_COUNT; role++)
         if (media->contents[role])
-            media->contents[role]->spent = true;
+            media->contents[role]->is_stale = true;
 }
 
 Content *content_of_role(Media *media, ContentRole role)
@@ -99,7 +99,7 @@ static bool check_nesting(const Content *content)
 bool content_inspect(Content *content)
 {
     if (content->state != CONTENT_CLOSED)
-        return content->state != CONTENT_HOPELESS;
+        return content->state != CONTENT_UNAVAILABLE;
     const Media *media = content->media;
     ContentSource source = source_of(media, content->role);
     if (content->role == CONTENT_MAIN && media->source->content == NCL_CONTENT_MIRROR)
@@ -149,8 +149,8 @@ void content_release_playback(Content *content)
     g_clear_pointer(&content->sync, player_sync_free);
     content->playback = NULL;
     content->playing = false;
-    content->spent = false;
-    if (content->state != CONTENT_HOPELESS)
+    content->is_stale = false;
+    if (content->state != CONTENT_UNAVAILABLE)
         content_set_state(content, CONTENT_CLOSED);
     dirty_mark(content->media);
 }
@@ -182,13 +182,13 @@ App *content_take_nested(Content *content)
 }
 
 /* In mid-cascade firings may still point into the document, so it is freed at the end. */
-static void retire_nested(Content *content)
+static void discard_nested(Content *content)
 {
     App *app = content_take_nested(content);
     if (!app)
         return;
-    app->is_retired = true;
-    app->presentation->retired = g_slist_prepend(app->presentation->retired, app);
+    app->is_replaced = true;
+    app->presentation->replaced_apps = g_slist_prepend(app->presentation->replaced_apps, app);
 }
 
 /*
@@ -225,8 +225,8 @@ static GVariant *initial_properties(const Content *content)
 static bool open_content(Content *content)
 {
     Media *media = content->media;
-    if (content->spent) {
-        retire_nested(content);
+    if (content->is_stale) {
+        discard_nested(content);
         content_release_playback(content);
     }
     if (content->state != CONTENT_CLOSED || !content_inspect(content))
@@ -251,7 +251,7 @@ static bool open_content(Content *content)
     content->opening = true;
     content->playback = host->players->prepare(host->data, &request, &error);
     content->opening = false;
-    if (!content->playback || content->state == CONTENT_HOPELESS) {
+    if (!content->playback || content->state == CONTENT_UNAVAILABLE) {
         content_release_playback(content);
         return error && refuse(content, error->message);
     }
@@ -264,7 +264,7 @@ static bool open_content(Content *content)
     return true;
 }
 
-/* Fixes the class for the next start of an object. What is open for another class is spent. */
+/* Fixes the class for the next start of an object. What is open for another class is stale. */
 static void choose_device_class(Media *media)
 {
     int device_class = device_class_of(media);
@@ -274,7 +274,7 @@ static void choose_device_class(Media *media)
         Content *content = media->contents[role];
         if (!content || content->device_class == device_class)
             continue;
-        content->spent |= content->state != CONTENT_CLOSED;
+        content->is_stale |= content->state != CONTENT_CLOSED;
         content->device_class = device_class;
         remove_layer(content);
     }
@@ -312,9 +312,9 @@ void content_property_changed(Media *media, const Property *property, bool tell_
         Content *content = media->contents[role];
         if (property->id == (role == CONTENT_MAIN ? NCL_PROP_PLAYER : alternative_sources[role])) {
             if (content) {
-                content->spent = true;
+                content->is_stale = true;
                 content->state =
-                    content->state == CONTENT_HOPELESS ? CONTENT_CLOSED : content->state;
+                    content->state == CONTENT_UNAVAILABLE ? CONTENT_CLOSED : content->state;
             }
             if (role != CONTENT_MAIN && media_is_presented(media)) {
                 if (content)
@@ -334,7 +334,7 @@ void content_restyle(Media *media)
     for (ContentRole role = 0; role < CONTENT_ROLE_COUNT; role++) {
         Content *content = media->contents[role];
         if (content && !media_is_presented(media)) {
-            content->spent = true;
+            content->is_stale = true;
         } else if (role != CONTENT_MAIN) {
             content_property_changed(media, &(Property){.id = alternative_sources[role]}, false);
         } else if (content_is_live(content) && !content->traits.is_imperative) {
@@ -352,9 +352,9 @@ static bool is_kept(const Media *media)
 bool content_is_wanted(const Content *content)
 {
     const Media *media = content->media;
-    guint64 outlook = presentation_of(media->node)->outlook;
-    return !content->spent && ((outlook && content->wanted_in == outlook) || content->from_parent ||
-                               (media->order && is_kept(media)));
+    guint64 serial = presentation_of(media->node)->look_ahead_serial;
+    return !content->is_stale && ((serial && content->wanted_in == serial) ||
+                                  content->from_parent || (media->order && is_kept(media)));
 }
 
 void content_note_idle(Media *media)
@@ -364,7 +364,7 @@ void content_note_idle(Media *media)
         if (!content)
             continue;
         /* A script or document that has run has state, which the next start must not find. */
-        content->spent |=
+        content->is_stale |=
             (content->traits.is_imperative || (role == CONTENT_MAIN && media->nested)) &&
             !is_kept(media);
         queue_enter(&presentation_of(media->node)->idle, &content->in_idle, content);

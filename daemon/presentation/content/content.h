@@ -1,5 +1,5 @@
 /*
- * An object's content in the hands of the host: its own, and the alternatives of focusSrc and
+ * The host opens an object's content: its own, and the alternatives of focusSrc and
  * focusSelSrc. Content is opened ahead or at the start, and closed once it is idle and no longer
  * wanted. Closing waits for the end of the cascade, so a restart finds it still open.
  */
@@ -37,7 +37,7 @@ void content_note_idle(Media *media);
 /* Whether idle content is worth keeping open. */
 bool content_is_wanted(const Content *content);
 
-/* Unties the document that is nested in it, and returns that for the caller to free; or NULL. */
+/* Disconnects and returns the document nested in it, which the caller frees. May be NULL. */
 App *content_take_nested(Content *content);
 
 /* Gives up its player and its layer. A nested document must have been taken first. */

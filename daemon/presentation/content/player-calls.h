@@ -1,4 +1,4 @@
-/* What is asked of the player that has an object's content open. */
+/* Passes instructions and anchors to the player that has an object's content open. */
 #pragma once
 
 #include "daemon/presentation/model/model.h"

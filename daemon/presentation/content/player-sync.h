@@ -1,5 +1,5 @@
 /*
- * Keeping a device in time with its parent. Elsewhere a timeline follows its player; on a device
+ * Keeps a device in time with its parent. Elsewhere a timeline follows its player; on a device
  * timelines run with the parent's clock, and the players follow them.
  */
 #pragma once

@@ -145,10 +145,10 @@ gint64 timeline_position(const Media *media)
     const Timeline *timeline = &media->timeline;
     if (!timeline->advancing || timeline->paused)
         return timeline->position;
-    return MIN(timeline->position + now_of(media->node) - timeline->time, timeline->horizon);
+    return MIN(timeline->position + now_of(media->node) - timeline->time, timeline->limit);
 }
 
-/* A player that reports is believed about its end, whatever length it gave at first. */
+/* The end that a player reports counts, whatever length it gave at first. */
 gint64 timeline_certain_content_end(const Media *media)
 {
     const Timeline *timeline = &media->timeline;

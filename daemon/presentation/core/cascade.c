@@ -9,7 +9,7 @@
 void cascade_begin(Presentation *presentation)
 {
     presentation->cascade++;
-    presentation->spent = 0;
+    presentation->action_count = 0;
     presentation->current = (Firing){0};
 }
 
@@ -30,7 +30,7 @@ static void run_next_step(Presentation *presentation)
     const Composite *context = link->context->composite;
     g_array_set_size(stack, top);
     const App *app = link->context->app;
-    bool is_over = app->is_retired || (app->holder && !media_is_presented(app->holder));
+    bool is_over = app->is_replaced || (app->holder && !media_is_presented(app->holder));
     if (firing.epoch != context->epoch || is_over ||
         (firing.is_repeat && !firing_count_action(presentation, &link->element->base)))
         return;

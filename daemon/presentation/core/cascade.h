@@ -9,7 +9,8 @@
 
 #include "daemon/presentation/model/model.h"
 
-/* Starts a new cascade, with a fresh allowance of actions. */
+/* Starts a new cascade, whose count of actions is 0. */
 void cascade_begin(Presentation *presentation);
 
+/* Runs firings and infers states until there are none left. */
 void cascade_run(Presentation *presentation);

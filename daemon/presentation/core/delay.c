@@ -74,7 +74,7 @@ void delay_start(const DelaySpec *spec, gint64 length)
     if (spec->subject_delays)
         queue_enter(spec->subject_delays, &delay->in_subject, delay);
     composite_count(spec->context, NCL_SLEEPING, NCL_OCCURRING);
-    presentation->outlook_changed = true;
+    presentation->look_ahead_is_due = true;
     arm(delay);
 }
 

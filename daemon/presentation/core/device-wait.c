@@ -33,7 +33,7 @@ static bool may_start_in(const Node *node)
     for (const Node *above = node->parent; above; above = above->parent)
         if (above->whole.state == NCL_PAUSED)
             return false;
-    return app->body->whole.state == NCL_OCCURRING && !app->is_retired;
+    return app->body->whole.state == NCL_OCCURRING && !app->is_replaced;
 }
 
 static void start_late(const Waiting *waiting)

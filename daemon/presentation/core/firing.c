@@ -1,8 +1,8 @@
 #include "daemon/presentation/core/firing.h"
 
 enum {
-    BASE_ALLOWANCE = 20000,
-    ALLOWANCE_PER_STEP = 16,
+    BASE_LIMIT = 20000,
+    LIMIT_PER_STEP = 16,
 };
 
 void firing_queue(Link *link, const NclElement *chain)
@@ -28,15 +28,15 @@ void firing_drop_all(const Link *link)
             g_array_remove_index(triggered, i - 1);
 }
 
-bool firing_count_action(Presentation *presentation, const NclElement *culprit)
+bool firing_count_action(Presentation *presentation, const NclElement *origin)
 {
-    gint64 allowance = BASE_ALLOWANCE + ALLOWANCE_PER_STEP * presentation->step_count;
-    if (presentation->spent++ == allowance)
-        ncl_report(presentation->spec.diagnostics, NCL_WARNING, culprit,
+    gint64 limit = BASE_LIMIT + LIMIT_PER_STEP * presentation->step_count;
+    if (presentation->action_count++ == limit)
+        ncl_report(presentation->spec.diagnostics, NCL_WARNING, origin,
                    "an endless cycle of links or repeats is cut after %" G_GINT64_FORMAT
                    " actions at one instant",
-                   allowance);
-    return presentation->spent <= allowance;
+                   limit);
+    return presentation->action_count <= limit;
 }
 
 bool firing_is_pending_in(const Node *context)

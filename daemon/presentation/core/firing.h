@@ -12,8 +12,8 @@ void firing_queue(Link *link, const NclElement *chain);
 /* Drops the queued actions of a link that is going. */
 void firing_drop_all(const Link *link);
 
-/* Counts one action. False, with a warning at `culprit`, once the cascade looks endless. */
-bool firing_count_action(Presentation *presentation, const NclElement *culprit);
+/* Counts one action. False, with a warning at `origin`, once the cascade looks endless. */
+bool firing_count_action(Presentation *presentation, const NclElement *origin);
 
 /* Whether a link of this context has actions that have yet to run. */
 bool firing_is_pending_in(const Node *context);

@@ -103,24 +103,24 @@ static void hand_over_to_mirror(Media *provider)
 {
     if (!provider->node->app->has_mirrors)
         return;
-    Media *heir = NULL;
+    Media *successor = NULL;
     FOR_EACH (Media, viewer, &presentation_of(provider->node)->presented) {
         if (viewer->provider != provider)
             continue;
-        viewer->provider = heir;
+        viewer->provider = successor;
         dirty_mark(viewer);
-        if (heir)
+        if (successor)
             continue;
         viewer->offset = timeline_position(provider);
         if (provider->timeline.content_over || !content_open_all(viewer)) {
             timeline_content_ended(viewer);
             continue;
         }
-        heir = viewer;
-        content_instruct(heir, NCL_START, NULL, heir->offset);
-        if (media_state(heir) == NCL_PAUSED)
-            content_instruct(heir, NCL_PAUSE, NULL, 0);
-        timeline_take_over(heir, heir->offset);
+        successor = viewer;
+        content_instruct(successor, NCL_START, NULL, successor->offset);
+        if (media_state(successor) == NCL_PAUSED)
+            content_instruct(successor, NCL_PAUSE, NULL, 0);
+        timeline_take_over(successor, successor->offset);
     }
 }
 

@@ -7,7 +7,7 @@
 
 #include "daemon/presentation/model/model.h"
 
-/* Ties a document that has just been built to the object that holds it. */
+/* Connects a document that has just been built to the object that holds it. */
 void nested_connect(Media *holder, App *app);
 
 /* An area of the holder comes, or goes. */

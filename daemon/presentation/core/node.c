@@ -20,7 +20,7 @@ bool node_transition(Node *node, NclAction transition, bool quiet)
     node->paused_by_parent &= node->composite && event->state != NCL_SLEEPING;
     if (node->parent)
         composite_count(node->parent, event->previous_state, event->state);
-    if (!quiet && !node->is_muted)
+    if (!quiet && !node->is_unreported)
         event_report(event, transition, true);
     /* A switch has no links of its own that could keep it going, so it need not wait. */
     if (node->parent && node_is_switch(node->parent))

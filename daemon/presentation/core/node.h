@@ -1,6 +1,6 @@
 /*
- * What transitions and instructions mean for any node: its state carries up to its parents (H.761
- * 8.5), and its start may be delayed or repeated.
+ * A node's state carries up to its parents (H.761 8.5). Instructions on any node begin here, and
+ * its start may be delayed or repeated.
  */
 #pragma once
 

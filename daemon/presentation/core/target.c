@@ -63,35 +63,35 @@ typedef struct {
     void (*visit)(Target target, void *data);
     void *data;
     GHashTable *ports; /* those entered already, so that repeated mappings cannot multiply */
-} Tour;
+} Walk;
 
-static bool is_first_visit(Tour *tour, Target target)
+static bool is_first_visit(Walk *walk, Target target)
 {
-    tour->ports = tour->ports ? tour->ports : g_hash_table_new(NULL, NULL);
-    GSList *nodes = g_hash_table_lookup(tour->ports, target.interface);
+    walk->ports = walk->ports ? walk->ports : g_hash_table_new(NULL, NULL);
+    GSList *nodes = g_hash_table_lookup(walk->ports, target.interface);
     if (g_slist_find(nodes, target.node))
         return false;
-    g_hash_table_insert(tour->ports, (void *)target.interface, g_slist_prepend(nodes, target.node));
+    g_hash_table_insert(walk->ports, (void *)target.interface, g_slist_prepend(nodes, target.node));
     return true;
 }
 
-static void tour_from(Tour *tour, Target target)
+static void walk_from(Walk *walk, Target target)
 {
     if (!target.node)
         return;
     if (target.interface && target.interface->kind == NCL_SWITCH_PORT) {
-        if (!is_first_visit(tour, target))
+        if (!is_first_visit(walk, target))
             return;
         NCL_FOR_EACH_CHILD (mapping, target.interface)
-            tour_from(tour, target_of(target.node, ncl_resolve_endpoint(mapping, NULL)));
+            walk_from(walk, target_of(target.node, ncl_resolve_endpoint(mapping, NULL)));
         const NclElement *fallback = rules_default(target.node->definition);
         if (fallback && !rules_mapping(target.interface, fallback))
-            tour_from(tour, (Target){target_node(target.node, fallback)});
-    } else if (tour->enter_switches && node_is_switch(target.node) && !target.property) {
+            walk_from(walk, (Target){target_node(target.node, fallback)});
+    } else if (walk->enter_switches && node_is_switch(target.node) && !target.property) {
         FOR_EACH (Node, child, &target.node->composite->children)
-            tour_from(tour, (Target){child});
+            walk_from(walk, (Target){child});
     } else {
-        tour->visit(target, tour->data);
+        walk->visit(target, walk->data);
     }
 }
 
@@ -103,11 +103,11 @@ static void free_visits(void *port, void *nodes, void *unused)
 void target_for_each_alternative(Target target, bool enter_switches,
                                  void (*visit)(Target target, void *data), void *data)
 {
-    Tour tour = {enter_switches, visit, data};
-    tour_from(&tour, target);
-    if (tour.ports) {
-        g_hash_table_foreach(tour.ports, free_visits, NULL);
-        g_hash_table_unref(tour.ports);
+    Walk walk = {enter_switches, visit, data};
+    walk_from(&walk, target);
+    if (walk.ports) {
+        g_hash_table_foreach(walk.ports, free_visits, NULL);
+        g_hash_table_unref(walk.ports);
     }
 }
 

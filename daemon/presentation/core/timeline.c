@@ -41,7 +41,7 @@ static void arm(Media *media)
     bool waits = timeline->paused || media->awaiting_content || next == NCL_NO_TIME;
     if (!waits && next <= timeline->position)
         due = now_of(media->node);
-    else if (!waits && timeline->advancing && next <= timeline->horizon)
+    else if (!waits && timeline->advancing && next <= timeline->limit)
         due = timeline->time + next - timeline->position;
     timer_set(&timeline->timer, &presentation_of(media->node)->scheduler, due, on_due, media);
 }
@@ -64,7 +64,7 @@ static void run_free(Media *media, gint64 position)
     Timeline *timeline = &media->timeline;
     timeline->position = position;
     timeline->time = now_of(media->node);
-    timeline->horizon = NCL_NO_TIME;
+    timeline->limit = NCL_NO_TIME;
     timeline->advancing = true;
     timeline->follows_player = false;
 }
@@ -208,7 +208,7 @@ static void follow_provider(Media *viewer)
         return;
     run_free(viewer, timeline_position(viewer->provider));
     viewer->timeline.advancing = provider->advancing && !provider->paused;
-    viewer->timeline.horizon = provider->horizon;
+    viewer->timeline.limit = provider->limit;
     arm(viewer);
 }
 
@@ -246,7 +246,7 @@ void timeline_report(Media *media, gint64 position, gint64 time, bool advancing)
         dirty_mark(media);
     timeline->position = CLAMP(position, 0, RODA_TIME_MAX);
     timeline->time = CLAMP(time, now_of(media->node) - MAX_LEAD, now_of(media->node) + MAX_LEAD);
-    timeline->horizon = timeline->position + MAX_LEAD;
+    timeline->limit = timeline->position + MAX_LEAD;
     timeline->advancing = advancing;
     arm(media);
     mirror_for_each_viewer(media, follow_provider);

@@ -13,7 +13,7 @@
 #include "daemon/presentation/scene/scene.h"
 
 enum {
-    /* An order that is later than this is worth a seek, or a skip. */
+    /* An instruction that is later than this is worth a seek, or a skip. */
     MAX_LATENESS = 20 * 1000,
     MAX_SKIPS = 2000,
 };
@@ -42,17 +42,17 @@ static Content *content_of(const Followed *followed)
     return followed->node->media->contents[CONTENT_MAIN];
 }
 
-static void obey(Followed *followed, const NclElement *area, const Event *event,
-                 const Instruction *instruction)
+static void instruct(Followed *followed, const NclElement *area, const Event *event,
+                     const Instruction *instruction)
 {
-    followed->obeyed = event;
+    followed->instructed = event;
     node_instruct(followed->node, area, instruction);
-    followed->obeyed = NULL;
+    followed->instructed = NULL;
 }
 
-static void obey_whole(Followed *followed, NclAction action, gint64 offset)
+static void instruct_whole(Followed *followed, NclAction action, gint64 offset)
 {
-    obey(followed, NULL, &followed->node->whole, &(Instruction){action, .offset = offset});
+    instruct(followed, NULL, &followed->node->whole, &(Instruction){action, .offset = offset});
 }
 
 static gint64 parent_position(const Followed *followed)
@@ -80,7 +80,7 @@ void followed_start(Followed *followed, guint32 run, gint64 position, gint64 tim
     followed->paused = false;
     gint64 offset = now_of(node) - time > MAX_LATENESS ? parent_position(followed) : position;
     offset = content_of(followed)->sync && was_asleep ? offset : 0;
-    obey_whole(followed, NCL_START, offset);
+    instruct_whole(followed, NCL_START, offset);
     if (offset)
         event_report_change(&node->whole, NCL_SLEEPING, true);
     if (!media_is_presented(node->media))
@@ -100,14 +100,14 @@ void followed_hold(Followed *followed, bool paused, gint64 position, gint64 time
     followed->paused = paused;
     followed->is_untimed = true;
     if (!is_catching_up(followed))
-        obey_whole(followed, paused ? NCL_PAUSE : NCL_RESUME, 0);
+        instruct_whole(followed, paused ? NCL_PAUSE : NCL_RESUME, 0);
 }
 
 void followed_end(Followed *followed, NclAction action)
 {
     followed->is_untimed = followed->is_new = followed->paused = false;
     followed->lag = 0;
-    obey_whole(followed, action, 0);
+    instruct_whole(followed, action, 0);
 }
 
 void followed_instruct_anchor(Followed *followed, guint32 run, const char *id, NclAction action)
@@ -118,7 +118,7 @@ void followed_instruct_anchor(Followed *followed, guint32 run, const char *id, N
         /* The timeline here runs those that are in time. */
         bool is_timed = anchor->area->begin.unit || anchor->area->end.unit;
         if (g_str_equal(anchor->event.anchor, id) && !is_timed)
-            obey(followed, &anchor->area->base, &anchor->event, &(Instruction){action});
+            instruct(followed, &anchor->area->base, &anchor->event, &(Instruction){action});
     }
 }
 
@@ -142,11 +142,11 @@ void followed_set_properties(Followed *followed, GVariant *properties)
             !g_variant_is_of_type(value, G_VARIANT_TYPE_STRING))
             continue;
         Property *property = property_of(node, name);
-        followed->obeyed = &property->event;
+        followed->instructed = &property->event;
         attribution_instruct(
             property, NCL_START,
             &(Assignment){g_variant_get_string(value, NULL), .origin = node->element});
-        followed->obeyed = NULL;
+        followed->instructed = NULL;
         g_variant_dict_remove(&for_player, name);
     }
     g_autoptr(GVariant) rest = g_variant_ref_sink(g_variant_dict_end(&for_player));
@@ -194,7 +194,7 @@ static void report_content(Followed *followed)
 {
     const Content *content = content_of(followed);
     const Media *media = content->media;
-    if (content->failed || content->state == CONTENT_HOPELESS) {
+    if (content->failed || content->state == CONTENT_UNAVAILABLE) {
         followed_fail(followed, "the device cannot play it");
     } else if (!followed->told_prepared &&
                (content->state == CONTENT_READY || !media->source->src)) {
@@ -224,7 +224,7 @@ static void catch_up_inside(Followed *followed)
     }
     followed->lag = followed->skips++ < MAX_SKIPS ? catch_up_step(media, followed->lag) : 0;
     if (!followed->lag && followed->paused)
-        obey_whole(followed, NCL_PAUSE, 0);
+        instruct_whole(followed, NCL_PAUSE, 0);
 }
 
 void followed_settle(Followed *followed)

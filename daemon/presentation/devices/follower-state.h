@@ -21,7 +21,7 @@ struct Followed {
     NclTransition transition; /* what the effect in `from_parent` points to */
 
     /* What the parent is causing just now, and so need not be told. */
-    const Event *obeyed;
+    const Event *instructed;
     bool told_prepared, told_failed, told_ended;
 
     gint64 position, time; /* as the parent last gave them */

@@ -21,7 +21,7 @@
 
 enum {
     MAX_OBJECTS = 4096,
-    /* What a document does while it is further behind than this is history, and is not reported. */
+    /* What a document does while it is further behind than this is not reported. */
     MAX_REPORTED_LAG = 500 * 1000,
 };
 
@@ -30,10 +30,10 @@ typedef struct {
     Followed *followed;
 } Watch;
 
-static bool is_news(const Followed *followed, const Event *event, NclAction transition)
+static bool needs_report(const Followed *followed, const Event *event, NclAction transition)
 {
-    /* A start may start a nested document's ports, but all else that an order causes is known. */
-    if (followed->obeyed && (event == followed->obeyed || transition != NCL_START))
+    /* A start may start a nested document's ports, but all else that the parent causes is known. */
+    if (followed->instructed && (event == followed->instructed || transition != NCL_START))
         return false;
     /* One device's failure, or its own document's end or pause, is not the object's. */
     const Composite *body = followed->node->parent->composite;
@@ -50,7 +50,7 @@ static void on_event(Listener *listener, NclAction transition)
     const Event *event = listener->event;
     const char *anchor = event->anchor ? event->anchor : "";
     const char *type = ncl_keyword_name(ncl_event_types, event->type);
-    if (!is_news(followed, event, transition))
+    if (!needs_report(followed, event, transition))
         return;
     if (event->type == NCL_PRESENTATION) {
         followed_report(followed, type, anchor, ncl_keyword_name(ncl_transitions, transition),

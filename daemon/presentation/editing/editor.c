@@ -22,15 +22,15 @@ typedef struct {
     const NclElement *entry;
     GSList *running_areas; /* their ids */
     Node *node;
-} Arrival;
+} NewNode;
 
 typedef struct {
     App *app;
     NclEdit *edit;
     EditingFlags flags;
-    GPtrArray *doomed; /* of Node; none is inside another */
-    GHashTable *heirs; /* a doomed Node -> the element that replaces it */
-    GArray *arrivals;
+    GPtrArray *leaving;       /* of Node; none is inside another */
+    GHashTable *replacements; /* a leaving Node -> the element that replaces it */
+    GArray *new_nodes;
     GPtrArray *held_switches;
     GArray *moved_areas; /* of AnchorState */
 } Editor;
@@ -40,38 +40,38 @@ typedef struct {
          (change) && (change) < (NclChange *)(edit)->changes->data + (edit)->changes->len;         \
          (change)++)
 
-static bool is_doomed(const Node *node)
+static bool is_leaving(const Node *node)
 {
-    while (node && !node->is_doomed)
+    while (node && !node->is_leaving)
         node = node->parent;
     return node;
 }
 
-static void doom(Editor *editor, const NclElement *element, const NclElement *heir)
+static void mark_leaving(Editor *editor, const NclElement *element, const NclElement *replacement)
 {
     g_autoptr(GSList) nodes = app_instances(editor->app, element);
     for (GSList *each = nodes; each; each = each->next) {
         Node *node = each->data;
         /* A copy is found by its definition too, but goes only if its own element does. */
-        if (node->element != element || node->is_doomed)
+        if (node->element != element || node->is_leaving)
             continue;
-        node->is_doomed = true;
-        g_ptr_array_add(editor->doomed, node);
-        if (heir)
-            g_hash_table_insert(editor->heirs, node, (void *)heir);
+        node->is_leaving = true;
+        g_ptr_array_add(editor->leaving, node);
+        if (replacement)
+            g_hash_table_insert(editor->replacements, node, (void *)replacement);
     }
 }
 
-static void find_doomed(Editor *editor)
+static void find_leaving(Editor *editor)
 {
     FOR_EACH_CHANGE (change, editor->edit)
         if (ncl_element_is(change->old, NCL_CHILD_NODES))
-            doom(editor, change->old, change->fresh);
+            mark_leaving(editor, change->old, change->fresh);
     for (guint i = 0; i < editor->edit->rebuilt->len; i++)
-        doom(editor, editor->edit->rebuilt->pdata[i], editor->edit->rebuilt->pdata[i]);
-    for (guint i = editor->doomed->len; i > 0; i--)
-        if (is_doomed(((Node *)editor->doomed->pdata[i - 1])->parent))
-            g_ptr_array_remove_index(editor->doomed, i - 1);
+        mark_leaving(editor, editor->edit->rebuilt->pdata[i], editor->edit->rebuilt->pdata[i]);
+    for (guint i = editor->leaving->len; i > 0; i--)
+        if (is_leaving(((Node *)editor->leaving->pdata[i - 1])->parent))
+            g_ptr_array_remove_index(editor->leaving, i - 1);
 }
 
 static void for_each_link(const Editor *editor, const NclElement *element, void (*visit)(Link *))
@@ -85,7 +85,7 @@ static void for_each_link(const Editor *editor, const NclElement *element, void 
 static void leave_shared_object(Node *node)
 {
     for (const Node *alias = node->media ? node->owner : NULL; alias; alias = alias->next_alias) {
-        if (alias->whole.state != NCL_SLEEPING && !is_doomed(alias)) {
+        if (alias->whole.state != NCL_SLEEPING && !is_leaving(alias)) {
             node_transition(node, NCL_STOP, false);
             return;
         }
@@ -100,33 +100,33 @@ static void end_animations(Node *node)
             attribution_instruct(property, NCL_STOP, &(Assignment){""});
 }
 
-static Arrival arrival_in_place_of(const Node *node, const NclElement *heir)
+static NewNode new_node_in_place_of(const Node *node, const NclElement *replacement)
 {
-    Arrival arrival = {node->parent,
-                       heir,
-                       node->whole.state,
-                       node->owner->chain,
-                       {NCL_START, node->repeat_descriptor,
-                        .repeat = {node->whole.repetitions, node->repeat_delay}},
-                       node->repeat_interface};
+    NewNode added = {node->parent,
+                     replacement,
+                     node->whole.state,
+                     node->owner->chain,
+                     {NCL_START, node->repeat_descriptor,
+                      .repeat = {node->whole.repetitions, node->repeat_delay}},
+                     node->repeat_interface};
     if (node->media)
         MEDIA_FOR_EACH_ANCHOR (anchor, node->media)
             if (anchor->event.state != NCL_SLEEPING)
-                arrival.running_areas =
-                    g_slist_prepend(arrival.running_areas, (char *)anchor->area->base.id);
-    return arrival;
+                added.running_areas =
+                    g_slist_prepend(added.running_areas, (char *)anchor->area->base.id);
+    return added;
 }
 
-static void end_doomed(Editor *editor)
+static void end_leaving(Editor *editor)
 {
-    for (guint i = 0; i < editor->doomed->len; i++) {
-        Node *node = editor->doomed->pdata[i];
-        const NclElement *heir = g_hash_table_lookup(editor->heirs, node);
+    for (guint i = 0; i < editor->leaving->len; i++) {
+        Node *node = editor->leaving->pdata[i];
+        const NclElement *replacement = g_hash_table_lookup(editor->replacements, node);
         app_for_each_node(node, app_remove_links);
-        node->is_muted = heir;
-        if (heir) {
-            Arrival arrival = arrival_in_place_of(node, heir);
-            g_array_append_val(editor->arrivals, arrival);
+        node->is_unreported = replacement;
+        if (replacement) {
+            NewNode added = new_node_in_place_of(node, replacement);
+            g_array_append_val(editor->new_nodes, added);
         }
         /* It must not end before a replacement starts, or while its links are detached. */
         if (node_is_switch(node->parent)) {
@@ -134,8 +134,8 @@ static void end_doomed(Editor *editor)
             g_ptr_array_add(editor->held_switches, node->parent);
         }
     }
-    for (guint i = 0; i < editor->doomed->len; i++) {
-        Node *node = editor->doomed->pdata[i];
+    for (guint i = 0; i < editor->leaving->len; i++) {
+        Node *node = editor->leaving->pdata[i];
         app_for_each_node(node, end_animations);
         app_for_each_node(node, leave_shared_object);
         node_instruct(node, NULL, &(Instruction){NCL_STOP, .inherited = true});
@@ -146,9 +146,9 @@ static void end_doomed(Editor *editor)
 static GSList *holders_of(const Editor *editor, const NclElement *element)
 {
     GSList *holders = NULL;
-    g_autoptr(GPtrArray) family = ncl_node_with_reuses(element->document, element);
-    for (guint i = 0; i < family->len; i++) {
-        const NclElement *member = family->pdata[i];
+    g_autoptr(GPtrArray) with_reuses = ncl_node_with_reuses(element->document, element);
+    for (guint i = 0; i < with_reuses->len; i++) {
+        const NclElement *member = with_reuses->pdata[i];
         bool is_holder = member == element ||
                          (member->kind == NCL_MEDIA && ncl_node_definition(member) == element);
         g_autoptr(GSList) nodes = is_holder ? app_instances(editor->app, member) : NULL;
@@ -186,18 +186,18 @@ static void follow_interfaces(const Editor *editor, bool is_applied)
     }
 }
 
-static void let_go(Editor *editor)
+static void disconnect_old(Editor *editor)
 {
     NclEdit *edit = editor->edit;
-    find_doomed(editor);
+    find_leaving(editor);
     for (guint i = 0; i < edit->links->len; i++)
         for_each_link(editor, edit->links->pdata[i], link_detach);
     FOR_EACH_CHANGE (change, edit)
         if (ncl_element_is(change->old, NCL_KIND(NCL_LINK)))
             for_each_link(editor, change->old, link_remove);
-    end_doomed(editor);
-    for (guint i = 0; i < editor->doomed->len; i++)
-        app_remove_node(editor->doomed->pdata[i]);
+    end_leaving(editor);
+    for (guint i = 0; i < editor->leaving->len; i++)
+        app_remove_node(editor->leaving->pdata[i]);
     follow_interfaces(editor, false);
 }
 
@@ -215,21 +215,21 @@ static GSList *composites_of(const Editor *editor, const NclElement *element)
 
 static void build_nodes(Editor *editor)
 {
-    GArray *arrivals = editor->arrivals;
+    GArray *new_nodes = editor->new_nodes;
     FOR_EACH_CHANGE (change, editor->edit) {
         if (!ncl_element_is(change->fresh, NCL_CHILD_NODES) || change->old)
             continue;
         g_autoptr(GSList) parents = composites_of(editor, change->parent);
         for (GSList *each = parents; each; each = each->next)
-            g_array_append_vals(arrivals, &(Arrival){each->data, change->fresh}, 1);
+            g_array_append_vals(new_nodes, &(NewNode){each->data, change->fresh}, 1);
     }
-    for (guint i = 0; i < arrivals->len; i++) {
-        Arrival *arrival = &g_array_index(arrivals, Arrival, i);
-        arrival->node = app_add_node(arrival->parent, arrival->element);
-        arrival->node->is_muted = true;
+    for (guint i = 0; i < new_nodes->len; i++) {
+        NewNode *added = &g_array_index(new_nodes, NewNode, i);
+        added->node = app_add_node(added->parent, added->element);
+        added->node->is_unreported = true;
     }
-    for (guint i = 0; i < arrivals->len; i++)
-        app_for_each_node(g_array_index(arrivals, Arrival, i).node, app_build_object);
+    for (guint i = 0; i < new_nodes->len; i++)
+        app_for_each_node(g_array_index(new_nodes, NewNode, i).node, app_build_object);
 }
 
 static void connect_link(const Editor *editor, const NclElement *element)
@@ -241,8 +241,8 @@ static void connect_link(const Editor *editor, const NclElement *element)
 
 static void connect_links(const Editor *editor)
 {
-    for (guint i = 0; i < editor->arrivals->len; i++)
-        app_for_each_node(g_array_index(editor->arrivals, Arrival, i).node, app_build_links);
+    for (guint i = 0; i < editor->new_nodes->len; i++)
+        app_for_each_node(g_array_index(editor->new_nodes, NewNode, i).node, app_build_links);
     for (guint i = 0; i < editor->edit->links->len; i++)
         connect_link(editor, editor->edit->links->pdata[i]);
     FOR_EACH_CHANGE (change, editor->edit)
@@ -275,38 +275,38 @@ static const NclElement *area_like(const Node *node, const char *id)
 }
 
 /* As the old node was started. Paused ancestors, which that wakes for a moment, stay paused. */
-static void restart(const Editor *editor, const Arrival *arrival)
+static void restart(const Editor *editor, const NewNode *added)
 {
-    Node *node = arrival->node;
-    Instruction start = arrival->start;
+    Node *node = added->node;
+    Instruction start = added->start;
     start.descriptor = interface_surviving_descriptor(start.descriptor, editor->edit);
     for (Node *above = node->parent; above && above->whole.state == NCL_PAUSED;
          above = above->parent)
-        above->is_muted = arrival->state == NCL_PAUSED;
-    presentation_of(node)->current.chain = arrival->chain;
-    node_instruct(node, area_like(node, arrival->entry ? arrival->entry->id : NULL), &start);
-    if (arrival->state == NCL_PAUSED)
+        above->is_unreported = added->state == NCL_PAUSED;
+    presentation_of(node)->current.chain = added->chain;
+    node_instruct(node, area_like(node, added->entry ? added->entry->id : NULL), &start);
+    if (added->state == NCL_PAUSED)
         node_instruct(node, NULL, &(Instruction){NCL_PAUSE});
     node->paused_by_parent =
         node->whole.state == NCL_PAUSED && node->parent->composite->paused_explicitly;
-    for (Node *above = node->parent; above && above->is_muted; above = above->parent) {
+    for (Node *above = node->parent; above && above->is_unreported; above = above->parent) {
         node_transition(above, NCL_PAUSE, true);
-        above->is_muted = false;
+        above->is_unreported = false;
     }
 }
 
 /* Where the new node has not taken up what the old one was doing, that has ended after all. */
-static void report_arrival(Arrival *arrival)
+static void report_new_node(NewNode *added)
 {
-    Node *node = arrival->node;
-    for (GSList *each = arrival->running_areas; each; each = each->next) {
+    Node *node = added->node;
+    for (GSList *each = added->running_areas; each; each = each->next) {
         const Anchor *anchor = target_anchor(node->media, area_like(node, each->data));
         if (anchor && anchor->event.state == NCL_SLEEPING)
             event_report_change(&anchor->event, NCL_OCCURRING, false);
     }
-    g_clear_slist(&arrival->running_areas, NULL);
-    node->is_muted = false;
-    event_report_change(&node->whole, arrival->state, true);
+    g_clear_slist(&added->running_areas, NULL);
+    node->is_unreported = false;
+    event_report_change(&node->whole, added->state, true);
     composite_mark_unsettled(node->parent);
 }
 
@@ -326,7 +326,7 @@ static void start_new_ports(const Editor *editor)
     }
 }
 
-static void go_on(Editor *editor)
+static void connect_new(Editor *editor)
 {
     build_nodes(editor);
     restyle(editor);
@@ -335,30 +335,30 @@ static void go_on(Editor *editor)
     connect_links(editor);
     for (guint i = 0; i < editor->moved_areas->len; i++)
         interface_restore_anchor(&g_array_index(editor->moved_areas, AnchorState, i));
-    for (guint i = 0; i < editor->arrivals->len; i++)
-        if (g_array_index(editor->arrivals, Arrival, i).state != NCL_SLEEPING)
-            restart(editor, &g_array_index(editor->arrivals, Arrival, i));
+    for (guint i = 0; i < editor->new_nodes->len; i++)
+        if (g_array_index(editor->new_nodes, NewNode, i).state != NCL_SLEEPING)
+            restart(editor, &g_array_index(editor->new_nodes, NewNode, i));
     for (guint i = 0; i < editor->held_switches->len; i++) {
         Node *node = editor->held_switches->pdata[i];
         node->composite->closing = false;
         composite_mark_unsettled(node);
     }
-    for (guint i = 0; i < editor->arrivals->len; i++)
-        report_arrival(&g_array_index(editor->arrivals, Arrival, i));
+    for (guint i = 0; i < editor->new_nodes->len; i++)
+        report_new_node(&g_array_index(editor->new_nodes, NewNode, i));
     if (editor->flags & EDITING_STARTS_PORTS)
         start_new_ports(editor);
 }
 
 void editor_apply(Presentation *presentation, NclEdit *edit, EditingFlags flags)
 {
-    g_autoptr(GPtrArray) doomed = g_ptr_array_new();
-    g_autoptr(GHashTable) heirs = g_hash_table_new(NULL, NULL);
-    g_autoptr(GArray) arrivals = g_array_new(FALSE, FALSE, sizeof(Arrival));
+    g_autoptr(GPtrArray) leaving = g_ptr_array_new();
+    g_autoptr(GHashTable) replacements = g_hash_table_new(NULL, NULL);
+    g_autoptr(GArray) new_nodes = g_array_new(FALSE, FALSE, sizeof(NewNode));
     g_autoptr(GPtrArray) held_switches = g_ptr_array_new();
     g_autoptr(GArray) moved_areas = g_array_new(FALSE, FALSE, sizeof(AnchorState));
-    Editor editor = {presentation->app, edit,          flags,      doomed, heirs,
-                     arrivals,          held_switches, moved_areas};
-    let_go(&editor);
+    Editor editor = {presentation->app, edit,      flags,         leaving,
+                     replacements,      new_nodes, held_switches, moved_areas};
+    disconnect_old(&editor);
     ncl_edit_apply(edit);
-    go_on(&editor);
+    connect_new(&editor);
 }

@@ -35,7 +35,7 @@ void interface_restore_anchor(const AnchorState *saved)
         event_report_change(&anchor->event, saved->state, true);
 }
 
-/* What has been set gives way, since the edit is the later word. */
+/* The edit replaces what has been set, since it came later. */
 static void follow_value(Node *node, const NclProperty *element, bool is_fresh)
 {
     Property *property = property_of(node, element->param.name);

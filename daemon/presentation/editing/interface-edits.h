@@ -1,4 +1,4 @@
-/* A running node following edits to its areas, properties and descriptors. */
+/* A running node follows edits to its areas, properties and descriptors. */
 #pragma once
 
 #include "daemon/ncl/edit.h"

@@ -25,7 +25,7 @@ void event_change_state(Event *event, NclAction transition)
     event->occurrences += transition == NCL_STOP;
     if (transition == NCL_ABORT)
         event->repetitions = 0;
-    presentation_of(event->node)->outlook_changed = true;
+    presentation_of(event->node)->look_ahead_is_due = true;
 }
 
 static void announce(const Event *event, NclAction transition, const char *detail)

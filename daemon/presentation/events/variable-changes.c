@@ -54,7 +54,7 @@ void variable_store(App *app, const char *name, const char *value)
         g_hash_table_insert(app->variables, g_strdup(name), g_strdup(value));
     else
         settings_set(app->presentation->spec.settings, name, value);
-    app->presentation->outlook_changed = true;
+    app->presentation->look_ahead_is_due = true;
     note_focus_request(app, name);
     tell_scripts(app, name);
     if (ncl_variable_group(name) == NCL_GROUP_DEFAULT)
@@ -113,7 +113,7 @@ void variable_note_foreign(Presentation *presentation, const char *name)
 void variables_declare(App *app, const NclElement *settings)
 {
     Settings *receiver = app->presentation->spec.settings;
-    /* That of an imported document has no say (H.761 7.2.11). */
+    /* That of an imported document is ignored (H.761 7.2.11). */
     if (settings->document != app->document)
         return;
     NCL_FOR_EACH_CHILD (child, settings) {

@@ -36,7 +36,7 @@ typedef enum {
     KEYS_NEVER,
     KEYS_WHEN_SCROLLING,
     KEYS_ALWAYS,
-} KeyAppetite;
+} KeyUse;
 
 typedef enum {
     POINTER_PRESS,
@@ -50,7 +50,7 @@ extern const NclKeyword pointer_actions[];
 typedef struct {
     char *uri; /* the caller frees it */
     const char *player;
-    KeyAppetite keys;
+    KeyUse keys;
     bool reports_position;
     bool is_imperative; /* its anchors start and stop on their own (H.761 8.3) */
     bool is_costly;     /* it takes a process of its own */

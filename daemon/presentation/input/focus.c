@@ -117,10 +117,9 @@ void focus_move(App *app, NclPropertyId property)
 static bool takes_keys(const Media *media)
 {
     const Content *content = media->contents[CONTENT_MAIN];
-    KeyAppetite appetite = content && content->playback ? content->traits.keys : KEYS_NEVER;
-    return media->nested || appetite == KEYS_ALWAYS ||
-           (appetite == KEYS_WHEN_SCROLLING &&
-            property_value(media->node, NCL_PROP_SCROLL).keyword);
+    KeyUse use = content && content->playback ? content->traits.keys : KEYS_NEVER;
+    return media->nested || use == KEYS_ALWAYS ||
+           (use == KEYS_WHEN_SCROLLING && property_value(media->node, NCL_PROP_SCROLL).keyword);
 }
 
 void focus_select(Media *media)

@@ -182,7 +182,7 @@ static bool lies_in(const Media *media, const App *app)
 }
 
 /*
- * The frontmost that is interested: a mere decoration over a button does not shield it. The point
+ * The frontmost that is interested: a mere decoration over a button does not block it. The point
  * comes back in the coordinates of that object's document.
  */
 static Media *object_at(App *app, Interest is_interested, Point *point)

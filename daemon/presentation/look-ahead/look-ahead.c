@@ -148,9 +148,9 @@ static int compare_candidates(const void *left, const void *right)
     return (a->in > b->in) - (a->in < b->in);
 }
 
-static void on_outlook_due(void *data)
+static void on_due(void *data)
 {
-    ((Presentation *)data)->outlook_changed = true;
+    ((Presentation *)data)->look_ahead_is_due = true;
 }
 
 typedef struct {
@@ -180,14 +180,15 @@ static void open_candidates(Search *search)
     Presentation *presentation = search->presentation;
     double screen = (double)presentation->spec.width * presentation->spec.height;
     Budget budget = {MAX_OBJECTS, MAX_PROCESSES, MAX_SCREENFULS * screen, NCL_NO_TIME};
-    presentation->outlook++;
+    presentation->look_ahead_serial++;
     g_array_sort(search->candidates, compare_candidates);
     for (guint i = 0; i < search->candidates->len && (search->at_entry || budget.objects > 0);
          i++) {
         const Candidate *candidate = &g_array_index(search->candidates, Candidate, i);
         Media *media = candidate->media;
         Content *content = content_of_role(media, CONTENT_MAIN);
-        if (content->wanted_in == presentation->outlook || content->failed || !media->source->src)
+        if (content->wanted_in == presentation->look_ahead_serial || content->failed ||
+            !media->source->src)
             continue;
         content_choose_descriptors(media, candidate->descriptor);
         if (!content_inspect(content) || !(search->at_entry || fits(&budget, candidate, content)))
@@ -197,12 +198,12 @@ static void open_candidates(Search *search)
         content_open_all(media);
         for (ContentRole role = 0; role < CONTENT_ROLE_COUNT; role++)
             if (media->contents[role])
-                media->contents[role]->wanted_in = presentation->outlook;
+                media->contents[role]->wanted_in = presentation->look_ahead_serial;
     }
     Scheduler *scheduler = &presentation->scheduler;
-    timer_set(&presentation->outlook_timer, scheduler,
+    timer_set(&presentation->look_ahead_timer, scheduler,
               budget.revisit_in == NCL_NO_TIME ? NCL_NO_TIME : scheduler->now + budget.revisit_in,
-              on_outlook_due, presentation);
+              on_due, presentation);
 }
 
 static void gather_next(Search *search)
@@ -222,7 +223,7 @@ static void gather_next(Search *search)
 
 void look_ahead(Presentation *presentation)
 {
-    if (!presentation->outlook_changed || presentation->looks_at == LOOK_NOWHERE)
+    if (!presentation->look_ahead_is_due || presentation->looks_at == LOOK_NOWHERE)
         return;
     g_autoptr(GArray) candidates = g_array_new(FALSE, FALSE, sizeof(Candidate));
     g_autoptr(GHashTable) seen = g_hash_table_new_full(NULL, NULL, NULL, g_free);
@@ -234,5 +235,5 @@ void look_ahead(Presentation *presentation)
     else
         gather_next(&search);
     open_candidates(&search);
-    presentation->outlook_changed = false;
+    presentation->look_ahead_is_due = false;
 }

@@ -1,5 +1,5 @@
 /*
- * The structures that the presentation's files share.
+ * These are the structures that the presentation's folders share.
  *
  * A Presentation runs one App, and one more for each nested document. An App is a tree of Nodes,
  * one per <body>, <context>, <switch> and <media>, with `refer` expanded. A media node has a
@@ -128,8 +128,8 @@ struct Node {
     const NclElement *repeat_descriptor;
     const NclElement *chain; /* the port of the body that led to its start (H.761 7.2.5) */
     bool paused_by_parent;
-    bool is_doomed; /* by the edit under way */
-    bool is_muted;  /* an edit restarts it, so nobody hears of its own transitions */
+    bool is_leaving;    /* the edit under way removes or replaces it */
+    bool is_unreported; /* an edit restarts it, so nobody hears of its own transitions */
     GList in_copies;
     GList in_bound;
 };
@@ -162,7 +162,7 @@ typedef enum {
     CONTENT_CLOSED,
     CONTENT_PREPARING,
     CONTENT_READY,
-    CONTENT_HOPELESS,
+    CONTENT_UNAVAILABLE, /* it is not tried again */
 } ContentState;
 
 typedef enum {
@@ -184,7 +184,7 @@ struct Content {
     bool opening; /* the host's prepare has not returned yet */
     bool playing;
     bool failed;       /* its player has failed, so it is not opened ahead again */
-    bool spent;        /* it must be opened afresh before it plays again */
+    bool is_stale;     /* it must be opened afresh before it plays again */
     guint64 wanted_in; /* the last look-ahead that asked for it */
     int variables_made;
     GList in_idle;
@@ -196,7 +196,7 @@ struct Content {
 /* Where an object is in its content, and what comes next. */
 typedef struct {
     gint64 position, time; /* it was at `position` at `time` */
-    gint64 horizon;        /* how far it may be assumed to have got */
+    gint64 limit;          /* how far it may be assumed to have got */
     bool advancing;
     bool paused;
     bool follows_player;
@@ -222,7 +222,7 @@ typedef struct {
     Timer timer;
 } Npt;
 
-/* The document that is an object's content, and what ties it to the object. */
+/* The document that is an object's content, and what connects it to the object. */
 typedef struct {
     App *app;
     GPtrArray *relays;
@@ -265,7 +265,7 @@ struct App {
     GQueue copies;         /* of Node: those with a scope of their own, the body first */
     GQueue bound;          /* of Node: those that a bind has given a descriptor */
     bool has_mirrors;
-    bool is_retired;      /* its holder has gone on to a fresh copy */
+    bool is_replaced;     /* its holder now plays a fresh copy */
     GSequence *focusable; /* of presented Media that have an index, in order of that */
     Media *focus;
     bool focus_selected;
@@ -309,21 +309,21 @@ struct Presentation {
     guint64 starts;
     gint64 node_count;
     gint64 trigger_count;
-    GSList *retired; /* of App, to be freed when the cascade is over */
+    GSList *replaced_apps; /* of App, to be freed when the cascade is over */
 
     GArray *stack;     /* of Firing */
     GArray *triggered; /* firings of the action being run, not yet on the stack */
     Firing current;
     guint64 firings;
     guint64 cascade;
-    gint64 step_count; /* of all links */
-    gint64 spent;      /* by this cascade */
+    gint64 step_count;   /* of all links */
+    gint64 action_count; /* of this cascade, towards its limit */
 
     LookAhead looks_at;
     char *entry_port;
-    bool outlook_changed;
-    guint64 outlook;
-    Timer outlook_timer;
+    bool look_ahead_is_due;    /* what may start next has changed */
+    guint64 look_ahead_serial; /* of the last search; 0 before the first */
+    Timer look_ahead_timer;
 
     /* These two are NULL until an object that is meant for another device needs them. */
     GHashTable *device_screens; /* class -> NclBox, which outlasts the class's last device */

@@ -1,4 +1,4 @@
-/* Queues whose links are embedded in their members, so that entering and leaving cost nothing. */
+/* The links of these queues are embedded in their members, so entering allocates nothing. */
 #pragma once
 
 #include <glib.h>

@@ -55,7 +55,7 @@ bool animation_is_left_to_compositor(const Animation *animation)
            is_in_look(animation->to.first);
 }
 
-gint64 animation_next_turn(const Node *node)
+gint64 animation_next_end(const Node *node)
 {
     gint64 next = NCL_NO_TIME;
     for (const Property *property = node->properties; property; property = property->next) {

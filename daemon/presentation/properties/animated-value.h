@@ -35,7 +35,7 @@ double animation_step_count(const Animation *animation);
 bool animation_is_left_to_compositor(const Animation *animation);
 
 /* When the first of a node's smooth, running animations of its look ends; else NCL_NO_TIME. */
-gint64 animation_next_turn(const Node *node);
+gint64 animation_next_end(const Node *node);
 
-/* Whether any animation, running or not, has the node's box in hand. */
+/* Whether any animation, running or not, is changing the node's box. */
 bool animation_moves_box(const Node *node);

@@ -1,5 +1,5 @@
 /*
- * Which class of devices an object is for (H.761 7.2.3), and what follows from that on the parent.
+ * Finds the class of devices that an object is for (H.761 7.2.3), and that class's screen.
  * An object keeps its class from its start to its end, whatever happens to the devices meanwhile.
  */
 #pragma once

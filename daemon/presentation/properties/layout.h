@@ -1,4 +1,7 @@
-/* Where an object is on its document's screen. */
+/*
+ * Works out where an object is on its document's screen. That of a nested document is the box of
+ * the object that holds it, so this and properties.c call each other once for each level.
+ */
 #pragma once
 
 #include "daemon/presentation/model/model.h"

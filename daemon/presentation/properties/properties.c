@@ -271,15 +271,15 @@ void property_forget(Property *property)
     property->owner->assigned &= ~BIT(property->id);
 }
 
-void properties_hand_over(Node *owner, Node *heir)
+void properties_hand_over(Node *owner, Node *successor)
 {
     GHashTable *index = presentation_of(owner)->properties;
-    heir->properties = g_steal_pointer(&owner->properties);
-    heir->declared = g_steal_pointer(&owner->declared);
-    heir->assigned = owner->assigned;
-    for (Property *property = heir->properties; property; property = property->next) {
+    successor->properties = g_steal_pointer(&owner->properties);
+    successor->declared = g_steal_pointer(&owner->declared);
+    successor->assigned = owner->assigned;
+    for (Property *property = successor->properties; property; property = property->next) {
         g_hash_table_remove(index, property);
-        property->owner = heir;
+        property->owner = successor;
         g_hash_table_add(index, property);
     }
 }

@@ -41,7 +41,7 @@ void property_store(Property *property, NclValue value, const char *text);
 void property_forget(Property *property);
 
 /* Gives all of a shared object's properties to another of its nodes. */
-void properties_hand_over(Node *owner, Node *heir);
+void properties_hand_over(Node *owner, Node *successor);
 
 /* The node's own descriptor, with a descriptor switch resolved as of now. */
 const NclElement *property_own_descriptor(const Node *node);

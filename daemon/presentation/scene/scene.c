@@ -86,7 +86,7 @@ static LayerState shared_state(Media *media)
     }
     Media *holder = device_is_top(media) ? NULL : node->app->holder;
     gint64 now = now_of(node);
-    gint64 turn = animation_next_turn(node);
+    gint64 goal_time = animation_next_end(node);
     LayerState state = {
         .parent = holder ? layer_of(holder->contents[CONTENT_MAIN]) : NULL,
         .visible = is_shown(media),
@@ -99,10 +99,10 @@ static LayerState shared_state(Media *media)
     };
     if (state.visible)
         state.effect = effect_under_way(media);
-    if (state.visible && turn != NCL_NO_TIME && turn > now) {
-        state.goal = look_at(media, turn);
+    if (state.visible && goal_time != NCL_NO_TIME && goal_time > now) {
+        state.goal = look_at(media, goal_time);
         state.goal_start = now;
-        state.goal_duration = turn - now;
+        state.goal_duration = goal_time - now;
     }
     return state;
 }

@@ -12,7 +12,7 @@ void interface_note_anchor(Anchor *anchor);
 /* Before an <area> or <property> is taken out. An area ends with no transition (H.761 8.1.9). */
 void interface_remove(Node *node, const NclElement *old);
 
-/* With no word to its player or timeline: only when the whole object goes. */
+/* Its player and timeline are not told, so this is only for when the whole object goes. */
 void anchor_free(Anchor *anchor);
 
 /* For Presentation.anchors. */

@@ -48,22 +48,22 @@ void app_remove_links(Node *node)
             link_remove(link);
 }
 
-static void hand_over(Node *owner, Node *heir)
+static void hand_over(Node *owner, Node *successor)
 {
     App *app = owner->app;
     Media *media = owner->media;
-    properties_hand_over(owner, heir);
-    heir->selections = g_steal_pointer(&owner->selections);
-    heir->chain = owner->chain;
-    for (Node *alias = heir; alias; alias = alias->next_alias)
-        alias->owner = heir;
-    media->node = heir;
-    media->source = app_find_source(heir);
-    app->settings = app->settings == owner ? heir : app->settings;
+    properties_hand_over(owner, successor);
+    successor->selections = g_steal_pointer(&owner->selections);
+    successor->chain = owner->chain;
+    for (Node *alias = successor; alias; alias = alias->next_alias)
+        alias->owner = successor;
+    media->node = successor;
+    media->source = app_find_source(successor);
+    app->settings = app->settings == owner ? successor : app->settings;
     if (g_hash_table_lookup(app->shared, owner->definition) == owner)
-        g_hash_table_insert(app->shared, (void *)owner->definition, heir);
+        g_hash_table_insert(app->shared, (void *)owner->definition, successor);
     if (owner->in_bound.data)
-        queue_enter(&app->bound, &heir->in_bound, heir);
+        queue_enter(&app->bound, &successor->in_bound, successor);
 }
 
 static void rename_events(GSList *selections, const Node *leaving)

@@ -1,7 +1,7 @@
 /* Where the user's and the administrator's files are, and the settings that come from them. */
 #pragma once
 
-#include "daemon/presentation/settings.h"
+#include "daemon/presentation/host/settings.h"
 #include "protocol/network-policy.h"
 
 /* `name` under each configuration folder, the one that wins first: the user's, then the system's.

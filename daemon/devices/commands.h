@@ -1,7 +1,7 @@
 /* The arguments of the "place" command, which a parent writes and its devices read. */
 #pragma once
 
-#include "daemon/presentation/host.h"
+#include "daemon/presentation/host/host.h"
 
 #define COMMAND_LOOK_TYPE "(iiiiduui)"
 #define COMMAND_EFFECT_TYPE "(ssbddxxbuuuuu)"

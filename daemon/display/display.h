@@ -8,7 +8,7 @@
  */
 #pragma once
 
-#include "daemon/presentation/host.h"
+#include "daemon/presentation/host/host.h"
 #include "protocol/bus/bus.h"
 
 typedef struct Display Display;

@@ -1,7 +1,7 @@
 /* A layer's state as the dictionary of Display1.Commit, with only the keys that have changed. */
 #pragma once
 
-#include "daemon/presentation/host.h"
+#include "daemon/presentation/host/host.h"
 #include "protocol/transition-names.h"
 
 /* A LayerState with its pointers turned into what goes on the wire. */

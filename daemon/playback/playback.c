@@ -53,11 +53,11 @@ Content *playback_catch_up(Playback *playback, gint64 *time_zero)
     return playback->content;
 }
 
-void playback_fail(Playback *playback, const char *cause, bool hopeless)
+void playback_fail(Playback *playback, const char *cause, bool is_permanent)
 {
     g_autoptr(Playback) held = playback_ref(playback);
     if (playback_catch_up(held, NULL))
-        content_failed(held->content, cause, hopeless);
+        content_failed(held->content, cause, is_permanent);
 }
 
 void playback_enqueue(Playback *playback)

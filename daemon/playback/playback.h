@@ -105,7 +105,7 @@ void playback_enqueue(Playback *playback);
  * `time_zero` may be NULL. */
 Content *playback_catch_up(Playback *playback, gint64 *time_zero);
 /* Catches up, and reports content_failed(). */
-void playback_fail(Playback *playback, const char *cause, bool hopeless);
+void playback_fail(Playback *playback, const char *cause, bool is_permanent);
 
 const PlaybacksSpec *playbacks_spec(const Playbacks *playbacks);
 /* The spec's `answered`: commits, dispatches, and looks again at what is undrawn. */

@@ -1,21 +1,24 @@
-/* What the host reports of content. Each report that comes on its own is a cascade. */
+#include "daemon/presentation/reports.h"
+
 #include <string.h>
 
 #include "daemon/ncl/variables.h"
-#include "daemon/presentation/attribution.h"
-#include "daemon/presentation/cascade.h"
-#include "daemon/presentation/content.h"
-#include "daemon/presentation/device-pace.h"
-#include "daemon/presentation/event.h"
-#include "daemon/presentation/imperative.h"
-#include "daemon/presentation/media.h"
-#include "daemon/presentation/nested.h"
-#include "daemon/presentation/properties.h"
-#include "daemon/presentation/scene.h"
-#include "daemon/presentation/selection.h"
-#include "daemon/presentation/time-base.h"
-#include "daemon/presentation/timeline.h"
-#include "daemon/presentation/variables.h"
+#include "daemon/presentation/cascade-finish.h"
+#include "daemon/presentation/content/content.h"
+#include "daemon/presentation/content/player-sync.h"
+#include "daemon/presentation/core/attribution.h"
+#include "daemon/presentation/core/cascade.h"
+#include "daemon/presentation/core/media.h"
+#include "daemon/presentation/core/nested.h"
+#include "daemon/presentation/core/time-base.h"
+#include "daemon/presentation/core/timeline.h"
+#include "daemon/presentation/events/event.h"
+#include "daemon/presentation/events/selection.h"
+#include "daemon/presentation/events/variable-changes.h"
+#include "daemon/presentation/model/dirty.h"
+#include "daemon/presentation/properties/properties.h"
+#include "daemon/presentation/properties/variables.h"
+#include "daemon/presentation/tree/app.h"
 
 enum {
     MAX_VARIABLES_MADE = 1000, /* by one script */
@@ -50,27 +53,27 @@ void content_prepared(Content *content, const ContentFacts *facts)
         media_play(media);
     else if (is_presented(content))
         timeline_replan(media);
-    presentation->outlook_changed |= media->nested != NULL;
+    presentation->look_ahead_is_due |= media->nested != NULL;
     cascade_finish(presentation);
 }
 
 void content_loaded(Content *content, NclDocument *document)
 {
     g_autoptr(GError) error = NULL;
-    if (nested_build(content->media, document, &error))
+    if (app_nest(content->media, document, &error))
         content_prepared(content, &(ContentFacts){NCL_NO_TIME});
     else
         content_failed(content, error->message, true);
 }
 
-void content_failed(Content *content, const char *cause, bool hopeless)
+void content_failed(Content *content, const char *cause, bool is_permanent)
 {
     bool was_presented = is_presented(content);
     /* A player that dies with content that nobody has asked for yet has done no harm. */
-    if (hopeless || media_is_presented(content->media))
-        content_warn(content, hopeless ? "is unavailable" : "is aborted", cause);
-    if (hopeless || content->opening)
-        content_set_state(content, CONTENT_HOPELESS);
+    if (is_permanent || media_is_presented(content->media))
+        content_warn(content, is_permanent ? "is unavailable" : "is aborted", cause);
+    if (is_permanent || content->opening)
+        content_set_state(content, CONTENT_UNAVAILABLE);
     if (content->opening)
         return;
     Presentation *presentation = begin(content);
@@ -87,8 +90,8 @@ void content_position(Content *content, gint64 position, gint64 time, bool advan
         return;
     Presentation *presentation = begin(content);
     timeline_report(content->media, position, time, advancing);
-    if (content->pace)
-        pace_report(content->pace, position, time, advancing);
+    if (content->sync)
+        player_sync_report(content->sync, position, time, advancing);
     cascade_finish(presentation);
 }
 
@@ -104,7 +107,7 @@ void content_ended(Content *content)
 void content_time_bases(Content *content, const TimeBase *bases, guint count, gint64 time)
 {
     Presentation *presentation = begin(content);
-    scene_touch(content->media);
+    dirty_mark(content->media);
     if (is_presented(content))
         time_base_report(content->media, bases, count, time);
     cascade_finish(presentation);
@@ -148,7 +151,7 @@ static void move_presentation(Content *content, Anchor *anchor, NclAction transi
     Media *media = content->media;
     bool ends = transition == NCL_STOP || transition == NCL_ABORT;
     if (anchor && content->traits.is_imperative)
-        imperative_instruct(media, anchor, transition, false);
+        media_instruct_imperative(media, anchor, transition, false);
     else if (anchor && (ends || media_state(media) == NCL_OCCURRING))
         event_transition(&anchor->event, transition, NULL);
     else if (!anchor && ends)

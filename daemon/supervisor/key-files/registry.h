@@ -1,7 +1,7 @@
 /* The players that key files describe (docs/players.md). The formatter knows no others. */
 #pragma once
 
-#include "daemon/presentation/host.h"
+#include "daemon/presentation/host/host.h"
 #include "daemon/supervisor/key-files/rights.h"
 
 typedef struct Registry Registry;
@@ -13,7 +13,7 @@ typedef struct {
     GStrv media_types;
     GStrv extensions;
     GStrv schemes;
-    KeyAppetite keys;
+    KeyUse keys;
     bool per_object;
     bool reports_position;
     bool is_imperative;

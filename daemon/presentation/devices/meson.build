@@ -1,0 +1,1 @@
+presentation_sources += files('catch-up.c', 'followed.c', 'follower.c')

@@ -2,7 +2,7 @@
  * awaited. */
 #pragma once
 
-#include "compositor-glue/paint/stage.h"
+#include "compositor-glue/paint/frame-composer.h"
 #include "protocol/bus/bus.h"
 
 typedef struct Captures Captures;

@@ -6,7 +6,7 @@
 #include "compositor-glue/compositor.h"
 
 #include "common/report.h"
-#include "compositor-glue/alarm.h"
+#include "compositor-glue/base/timer.h"
 #include "compositor-glue/capture.h"
 #include "compositor-glue/screenshot.h"
 #include "compositor-glue/wayland-loop.h"

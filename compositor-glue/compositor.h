@@ -1,7 +1,7 @@
 /* Serves tv.roda.Display1. */
 #pragma once
 
-#include "compositor-glue/geometry.h"
+#include "compositor-glue/base/geometry.h"
 #include "protocol/bus/bus.h"
 
 struct wl_display;

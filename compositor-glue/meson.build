@@ -16,21 +16,21 @@ wlroots = declare_dependency(
 )
 
 compositor_keyboard = declare_dependency(
-  sources: files('keyboard.c'),
+  sources: files('input/keyboard.c'),
   dependencies: [vocabulary, dependency('xkbcommon', include_type: 'system')],
 )
 
 programs += {
   'name': 'roda-compositor',
   'sources': files(
-    'alarm.c', 'capture.c', 'compositor.c',
-    'geometry.c', 'main.c', 'screenshot.c', 'wayland-loop.c',
-    'paint/draw-list.c', 'paint/pixman-painter.c', 'paint/stage.c',
+    'base/timer.c', 'capture.c', 'compositor.c',
+    'base/geometry.c', 'main.c', 'screenshot.c', 'wayland-loop.c',
+    'paint/draw-list.c', 'paint/pixman-painter.c', 'paint/frame-composer.c',
     'scene/layer-state.c', 'scene/scene.c', 'scene/wipe.c',
-    'wlroots/canvas.c', 'wlroots/generic-painter.c', 'wlroots/host.c', 'wlroots/host-keymap.c',
+    'wlroots/render-target.c', 'wlroots/generic-painter.c', 'wlroots/backend.c', 'wlroots/keymap.c',
     'wlroots/input.c', 'wlroots/output.c', 'wlroots/picture.c', 'wlroots/screen-global.c',
     'wlroots/shell.c',
-    'pointer.c', 'x11/input.c', 'x11/window.c',
+    'input/pointer.c', 'x11/input.c', 'x11/window.c',
   ),
   'dependencies': [
     process, compositor_keyboard, wlroots,

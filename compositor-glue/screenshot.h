@@ -1,7 +1,7 @@
 /* The answer to Display1.Screenshot. */
 #pragma once
 
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 #include "protocol/bus/bus.h"
 
 /* Answers `call` with the frame that the host painted at `moment`, in a sealed memory file. */

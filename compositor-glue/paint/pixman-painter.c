@@ -3,7 +3,7 @@
  * crisp. Bilinear filtering skips pixels when it shrinks to under a half, so such a sprite is first
  * halved as often as needed, which pixman's vector code does far faster than a wide filter.
  */
-#include "compositor-glue/paint/painter.h"
+#include "compositor-glue/wlroots/painter.h"
 
 #include <math.h>
 

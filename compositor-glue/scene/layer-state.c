@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "compositor-glue/alarm.h"
+#include "compositor-glue/base/timer.h"
 #include "protocol/bus/bus.h"
 #include "protocol/transition-names.h"
 

@@ -1,6 +1,6 @@
 #include "compositor-glue/scene/scene.h"
 
-#include "compositor-glue/alarm.h"
+#include "compositor-glue/base/timer.h"
 #include "protocol/bus/bus.h"
 
 typedef struct {

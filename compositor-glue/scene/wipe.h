@@ -1,7 +1,7 @@
 /* The shapes of the SMPTE 258M wipes that SMIL 2.1 names. */
 #pragma once
 
-#include "compositor-glue/geometry.h"
+#include "compositor-glue/base/geometry.h"
 
 typedef struct WipePattern WipePattern;
 

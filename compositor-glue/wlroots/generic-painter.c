@@ -3,7 +3,7 @@
  * box, so an operation is repeated for each rectangle of its region. A cropped sprite is drawn
  * whole and scissored, because not every renderer honours the origin of a source box.
  */
-#include "compositor-glue/paint/painter.h"
+#include "compositor-glue/wlroots/painter.h"
 
 #include <drm_fourcc.h>
 #include <wlr/render/wlr_renderer.h>

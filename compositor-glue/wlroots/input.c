@@ -12,9 +12,9 @@
 #include <wlr/types/wlr_pointer.h>
 #include <wlr/types/wlr_touch.h>
 
-#include "compositor-glue/keyboard.h"
-#include "compositor-glue/pointer.h"
-#include "compositor-glue/wlroots/host-keymap.h"
+#include "compositor-glue/input/keyboard.h"
+#include "compositor-glue/input/pointer.h"
+#include "compositor-glue/wlroots/keymap.h"
 #include "compositor-glue/wlroots/listener.h"
 #include "compositor-glue/wlroots/output.h"
 

@@ -1,7 +1,7 @@
 /* Turns the host's keyboards, remote controls, mice and touch screens into keys and a pointer. */
 #pragma once
 
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 
 struct wlr_backend;
 

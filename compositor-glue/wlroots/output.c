@@ -11,7 +11,7 @@
 #include <wlr/types/wlr_output.h>
 #include <wlr/xcursor.h>
 
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 #include "compositor-glue/wlroots/listener.h"
 
 enum {

@@ -1,7 +1,7 @@
 /* One window or monitor, which shows the logical screen letterboxed at its own resolution. */
 #pragma once
 
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 
 struct wlr_output;
 

@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "compositor-glue/geometry.h"
+#include "compositor-glue/base/geometry.h"
 
 struct wlr_client_buffer;
 struct wlr_surface;

@@ -3,7 +3,7 @@
 
 #include <wayland-server-core.h>
 
-#include "compositor-glue/geometry.h"
+#include "compositor-glue/base/geometry.h"
 
 #define USUAL_REFRESH_MHZ 60000
 

@@ -3,8 +3,8 @@
 #include <xcb/xkb.h>
 #include <xkbcommon/xkbcommon-x11.h>
 
-#include "compositor-glue/keyboard.h"
-#include "compositor-glue/pointer.h"
+#include "compositor-glue/input/keyboard.h"
+#include "compositor-glue/input/pointer.h"
 
 enum {
     FIRST_KEYCODE = 8, /* which is evdev's 0 */

@@ -4,7 +4,7 @@
 #include <xcb/xcb.h>
 #include <xkbcommon/xkbcommon.h>
 
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 
 #define X11_INPUT_EVENTS                                                                           \
     (XCB_EVENT_MASK_KEY_PRESS | XCB_EVENT_MASK_KEY_RELEASE | XCB_EVENT_MASK_BUTTON_PRESS |         \

@@ -4,7 +4,7 @@
 #include <unistd.h>
 #include <xcb/shm.h>
 
-#include "compositor-glue/alarm.h"
+#include "compositor-glue/base/timer.h"
 #include "compositor-glue/x11/input.h"
 
 #define WINDOW_CLASS "roda\0" WINDOW_TITLE

@@ -5,7 +5,7 @@
  */
 #pragma once
 
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 
 typedef struct X11Window X11Window;
 

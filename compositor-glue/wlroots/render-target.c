@@ -1,5 +1,5 @@
 /* Buffers to paint on: plain memory for the pixman renderer, the allocator's for a GPU. */
-#include "compositor-glue/paint/painter.h"
+#include "compositor-glue/wlroots/painter.h"
 
 #include <drm_fourcc.h>
 #include <wlr/render/allocator.h>

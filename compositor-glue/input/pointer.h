@@ -1,7 +1,7 @@
 /* The one pointer, in pixels of the logical screen. Its moves are reported at most once a frame. */
 #pragma once
 
-#include "compositor-glue/geometry.h"
+#include "compositor-glue/base/geometry.h"
 
 typedef struct Pointer Pointer;
 

@@ -1,8 +1,8 @@
 /* Keeps a picture of the logical screen up to date, letterboxed in a frame of some size. */
 #pragma once
 
-#include "compositor-glue/paint/painter.h"
 #include "compositor-glue/scene/scene.h"
+#include "compositor-glue/wlroots/painter.h"
 
 typedef struct Stage Stage;
 

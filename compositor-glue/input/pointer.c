@@ -1,6 +1,6 @@
-#include "compositor-glue/pointer.h"
+#include "compositor-glue/input/pointer.h"
 
-#include "compositor-glue/alarm.h"
+#include "compositor-glue/base/timer.h"
 
 enum {
     MOVE_INTERVAL = G_USEC_PER_SEC / 60,

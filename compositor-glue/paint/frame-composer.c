@@ -3,7 +3,7 @@
  * last one, so no kind of change can forget to report it. Painting then skips whatever is hidden
  * behind an opaque step.
  */
-#include "compositor-glue/paint/stage.h"
+#include "compositor-glue/paint/frame-composer.h"
 
 #include "compositor-glue/paint/draw-list.h"
 

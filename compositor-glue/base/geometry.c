@@ -1,4 +1,4 @@
-#include "compositor-glue/geometry.h"
+#include "compositor-glue/base/geometry.h"
 
 #include <math.h>
 

@@ -1,4 +1,4 @@
-#include "compositor-glue/alarm.h"
+#include "compositor-glue/base/timer.h"
 
 struct Alarm {
     GSource source;

@@ -2,7 +2,7 @@
  * Tries the kinds of host in turn. Headless needs no wlroots backend: it is a canvas in memory.
  * On a console every monitor shows the screen, and the first sets the pace.
  */
-#include "compositor-glue/wlroots/host.h"
+#include "compositor-glue/backend.h"
 
 #include <glob.h>
 #include <wlr/backend.h>

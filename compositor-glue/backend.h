@@ -1,7 +1,7 @@
 /* What the screen is shown on and where input comes from: a window, a console, or nothing. */
 #pragma once
 
-#include "compositor-glue/paint/stage.h"
+#include "compositor-glue/paint/frame-composer.h"
 
 #define WINDOW_TITLE "Roda"
 

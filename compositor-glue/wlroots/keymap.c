@@ -1,4 +1,4 @@
-#include "compositor-glue/wlroots/host-keymap.h"
+#include "compositor-glue/wlroots/keymap.h"
 
 #include <glib.h>
 #include <string.h>

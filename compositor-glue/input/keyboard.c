@@ -2,7 +2,7 @@
  * A key is named by its keysym, so that the layout is honoured. The evdev code is the fall-back,
  * for the buttons of a remote control that keymaps leave without one.
  */
-#include "compositor-glue/keyboard.h"
+#include "compositor-glue/input/keyboard.h"
 
 #include <linux/input-event-codes.h>
 

@@ -1,7 +1,7 @@
 /* Keys as a console delivers them: evdev codes, through real keymaps. */
 #include <linux/input-event-codes.h>
 
-#include "compositor-glue/keyboard.h"
+#include "compositor-glue/input/keyboard.h"
 #include "protocol/keys.h"
 
 static Keyboard *keyboard_with(const char *layout)

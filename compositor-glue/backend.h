@@ -1,21 +1,11 @@
 /* What the screen is shown on and where input comes from: a window, a console, or nothing. */
 #pragma once
 
-#include "compositor-glue/paint/frame-composer.h"
-
-#define WINDOW_TITLE "Roda"
+#include "compositor-glue/base/backend-events.h"
+#include "compositor-glue/scene/scene.h"
+#include "compositor-glue/wlroots/render-target.h"
 
 struct wl_display;
-
-typedef struct {
-    /* The display has taken the last frame. */
-    void (*refreshed)(void *data);
-    /* An output needs a frame, whether or not the scene has changed. */
-    void (*exposed)(void *data);
-    void (*closed)(void *data);
-    void (*key)(void *data, const char *name, bool pressed);
-    void (*pointer)(void *data, const char *action, int x, int y);
-} HostEvents;
 
 typedef enum {
     PAINTED_NOTHING,
@@ -23,22 +13,22 @@ typedef enum {
     PAINTED_AWAITING_REFRESH, /* `refreshed` should follow, though a hidden window's may not */
 } Painted;
 
-typedef struct Host Host;
+typedef struct Backend Backend;
 
 /* Falls back to headless, with a note. */
-Host *host_open(struct wl_display *display, Size screen, bool headless, const HostEvents *events,
-                void *data);
-void host_free(Host *host);
+Backend *backend_open(struct wl_display *display, Size screen, bool headless,
+                      const BackendEvents *events, void *data);
+void backend_free(Backend *backend);
 
-Graphics *host_graphics(Host *host);
+Graphics *backend_graphics(Backend *backend);
 
 /* Call after the display's events have been dispatched. */
-void host_check_connection(Host *host);
+void backend_check_connection(Backend *backend);
 
 /* The time between refreshes. */
-gint64 host_frame_period(Host *host);
+gint64 backend_frame_period(Backend *backend);
 
-Painted host_paint(Host *host, const Layer *root, gint64 now);
+Painted backend_paint(Backend *backend, const Layer *root, gint64 now);
 
 /* Copies the frame just painted, at the logical size and with no cursor, into `image`. */
-bool host_read(Host *host, const Layer *root, gint64 now, pixman_image_t *image);
+bool backend_read(Backend *backend, const Layer *root, gint64 now, pixman_image_t *image);

@@ -1,5 +1,5 @@
 /*
- * Each output has a stage of its own, which finds what differs from the last picture that was
+ * Each output has a composer of its own, which finds what differs from the last picture that was
  * taken, however many frames ago. The caller reads the shared file only between an answer and its
  * next call, so one file is enough.
  */
@@ -18,8 +18,8 @@ typedef struct {
     RodaCall *call;
     bool is_current; /* no frame has gone by unexamined */
     Size size;
-    Stage *stage;
-    Canvas *canvas;
+    FrameComposer *composer;
+    RenderTarget *target;
     int fd;
     pixman_image_t *shared; /* the pixels of `fd`; NULL while there is no picture */
 } Capture;
@@ -37,8 +37,8 @@ static size_t length_of(Size size)
 
 static void drop_picture(Capture *capture)
 {
-    g_clear_pointer(&capture->stage, stage_free);
-    g_clear_pointer(&capture->canvas, canvas_free);
+    g_clear_pointer(&capture->composer, frame_composer_free);
+    g_clear_pointer(&capture->target, render_target_free);
     if (!capture->shared)
         return;
     munmap(pixman_image_get_data(capture->shared), length_of(capture->size));
@@ -64,8 +64,8 @@ static bool make_picture(Capture *capture, Graphics *graphics, Size size)
     capture->size = size;
     capture->shared = pixman_image_create_bits_no_clear(PIXMAN_x8r8g8b8, size.width, size.height,
                                                         pixels, size.width * 4);
-    capture->canvas = canvas_new(graphics, size, false);
-    return capture->shared && capture->canvas;
+    capture->target = render_target_new(graphics, size, false);
+    return capture->shared && capture->target;
 }
 
 static void refuse(Capture *capture, const char *cause)
@@ -78,19 +78,19 @@ static bool answer_if_changed(Capture *capture, Graphics *graphics, const Layer 
                               gint64 now)
 {
     bool fits =
-        capture->canvas && capture->size.width == size.width && capture->size.height == size.height;
+        capture->target && capture->size.width == size.width && capture->size.height == size.height;
     if (!fits && !make_picture(capture, graphics, size)) {
         refuse(capture, g_strerror(errno));
         drop_picture(capture);
         return false;
     }
-    if (!capture->stage)
-        capture->stage = stage_new(size, size);
-    g_auto(Region) damage = stage_advance(capture->stage, root, now);
+    if (!capture->composer)
+        capture->composer = frame_composer_new(size, size);
+    g_auto(Region) damage = frame_composer_advance(capture->composer, root, now);
     if (region_is_empty(&damage))
         return false;
-    stage_paint(capture->stage, capture->canvas, &damage);
-    if (graphics->painter->read(capture->canvas, capture->shared))
+    frame_composer_paint(capture->composer, capture->target, &damage);
+    if (frame_composer_read(capture->target, capture->shared))
         roda_call_return(g_steal_pointer(&capture->call),
                          g_variant_new("(huuuu)", capture->fd, size.width, size.height,
                                        damage.extents.y1, damage.extents.y2));
@@ -124,8 +124,8 @@ bool captures_ask(Captures *captures, RodaCall *call, guint32 output, bool whole
     refuse(capture, "a later call has taken its place");
     capture->call = call;
     if (whole)
-        g_clear_pointer(&capture->stage, stage_free);
-    return !capture->stage || !capture->is_current;
+        g_clear_pointer(&capture->composer, frame_composer_free);
+    return !capture->composer || !capture->is_current;
 }
 
 Captures *captures_new(Graphics *graphics, Size screen)

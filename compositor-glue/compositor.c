@@ -1,6 +1,6 @@
 /*
- * Decides when things happen: when a staged change is let through, when a frame is composed, and
- * when a screenshot is taken. There is no tick. One alarm settles whatever may have become due,
+ * Decides when things happen: when a pending change is let through, when a frame is composed, and
+ * when a screenshot is taken. There is no tick. One timer settles whatever may have become due,
  * another composes a frame, and neither is set while the screen is still.
  */
 #include "compositor-glue/compositor.h"
@@ -13,9 +13,9 @@
 #include "protocol/bus/interfaces.h"
 
 #define DEFAULT_DEADLINE (250 * G_TIME_SPAN_MILLISECOND)
-#define SCREENSHOT_PATIENCE (2 * G_TIME_SPAN_SECOND)
+#define SCREENSHOT_TIMEOUT (2 * G_TIME_SPAN_SECOND)
 
-/* The commits that are staged and not yet shown. */
+/* The commits that are pending and not yet shown. */
 typedef struct {
     bool active;
     guint64 serial; /* of the last */
@@ -34,15 +34,15 @@ struct Compositor {
     Size screen;
     RodaExport *export;
     WaylandLoop *loop;
-    Host *host;
+    Backend *backend;
     Shell *shell;
     Scene *scene;
-    Alarm *settle_alarm;
+    Timer *settle_timer;
     Hold hold;
     GQueue screenshots;
     Captures *captures;
 
-    Alarm *frame_alarm;
+    Timer *frame_timer;
     gint64 frame_wanted;  /* from when on; NEVER if the screen is still */
     gint64 frame_allowed; /* by the refresh rate */
     gint64 last_frame;
@@ -52,7 +52,7 @@ struct Compositor {
 
 static void schedule_frame(Compositor *self)
 {
-    alarm_set(self->frame_alarm, MAX(self->frame_wanted, self->frame_allowed));
+    timer_set(self->frame_timer, MAX(self->frame_wanted, self->frame_allowed));
 }
 
 static void request_frame(void *data)
@@ -64,7 +64,7 @@ static void request_frame(void *data)
 
 static void pace(Compositor *self, Painted painted, gint64 now)
 {
-    gint64 period = host_frame_period(self->host);
+    gint64 period = backend_frame_period(self->backend);
     gint64 lateness = now - self->frame_allowed;
     self->last_frame = now;
     if (painted == PAINTED_AWAITING_REFRESH)
@@ -78,14 +78,14 @@ static void pace(Compositor *self, Painted painted, gint64 now)
 static void handle_refreshed(void *data)
 {
     Compositor *self = data;
-    self->frame_allowed = self->last_frame + host_frame_period(self->host) / 2;
+    self->frame_allowed = self->last_frame + backend_frame_period(self->backend) / 2;
     schedule_frame(self);
 }
 
 static void compose_at(Compositor *self, gint64 now)
 {
     self->frame_wanted = scene_begin_frame(self->scene, now);
-    Painted painted = host_paint(self->host, scene_root(self->scene), now);
+    Painted painted = backend_paint(self->backend, scene_root(self->scene), now);
     if (self->owes_presented)
         roda_export_emit(self->export, "Presented",
                          g_variant_new("(tx)", self->applied_serial, now));
@@ -109,16 +109,16 @@ static void compose(void *data)
 static void request_settling(void *data)
 {
     Compositor *self = data;
-    alarm_set(self->settle_alarm, 0);
+    timer_set(self->settle_timer, 0);
 }
 
 static void end_hold_if_due(Compositor *self)
 {
     Hold *hold = &self->hold;
     if (!hold->active || (g_get_monotonic_time() < hold->deadline &&
-                          (hold->awaits_release || !scene_staged_is_ready(self->scene))))
+                          (hold->awaits_release || !scene_pending_is_ready(self->scene))))
         return;
-    scene_apply_staged(self->scene);
+    scene_apply_pending(self->scene);
     self->applied_serial = hold->serial;
     self->owes_presented = true;
     *hold = (Hold){0};
@@ -133,7 +133,7 @@ static gint64 take_screenshots(Compositor *self)
         if (now < shot->deadline && !scene_is_complete(self->scene))
             return shot->deadline;
         compose_at(self, now);
-        screenshot_answer(shot->call, self->host, self->screen, scene_root(self->scene), now);
+        screenshot_answer(shot->call, self->backend, self->screen, scene_root(self->scene), now);
         g_free(g_queue_pop_head(&self->screenshots));
     }
     return NEVER;
@@ -145,13 +145,13 @@ static void settle(void *data)
     end_hold_if_due(self);
     if (scene_follow_surfaces(self->scene))
         request_frame(self);
-    alarm_set(self->settle_alarm, self->hold.active ? self->hold.deadline : take_screenshots(self));
+    timer_set(self->settle_timer, self->hold.active ? self->hold.deadline : take_screenshots(self));
 }
 
 static void handle_dispatched(void *data)
 {
     Compositor *self = data;
-    host_check_connection(self->host);
+    backend_check_connection(self->backend);
     shell_refresh(self->shell);
     /* A client that was being waited for may have gone. */
     if (self->hold.active || self->screenshots.length > 0)
@@ -184,13 +184,13 @@ static void handle_add_client(void *data, RodaCall *call, GVariant *arguments)
 static void join_hold(Hold *hold, guint64 serial, GVariant *options, gint64 now)
 {
     gboolean held = false;
-    gint64 patience = DEFAULT_DEADLINE;
+    gint64 timeout = DEFAULT_DEADLINE;
     g_variant_lookup(options, "held", "b", &held);
-    g_variant_lookup(options, "deadline", "x", &patience);
-    patience = CLAMP(patience, 0, G_TIME_SPAN_DAY);
+    g_variant_lookup(options, "deadline", "x", &timeout);
+    timeout = CLAMP(timeout, 0, G_TIME_SPAN_DAY);
     if (!hold->active)
-        hold->latest_deadline = now + 2 * patience;
-    hold->deadline = MIN(now + patience, hold->latest_deadline);
+        hold->latest_deadline = now + 2 * timeout;
+    hold->deadline = MIN(now + timeout, hold->latest_deadline);
     hold->active = true;
     hold->serial = serial;
     if (held) {
@@ -212,7 +212,7 @@ static void handle_commit(void *data, RodaCall *call, GVariant *arguments)
     gint64 now = g_get_monotonic_time();
     g_autoptr(GError) error = NULL;
     if (!roda_options_check(options, known, &error) ||
-        !scene_stage(self->scene, layers, removed, now, &error)) {
+        !scene_add_pending(self->scene, layers, removed, now, &error)) {
         refuse(call, "Commit", error);
         return;
     }
@@ -240,7 +240,7 @@ static void handle_screenshot(void *data, RodaCall *call, GVariant *arguments)
     Compositor *self = data;
     wayland_loop_drain(self->loop);
     Screenshot *shot = g_new(Screenshot, 1);
-    *shot = (Screenshot){call, g_get_monotonic_time() + SCREENSHOT_PATIENCE};
+    *shot = (Screenshot){call, g_get_monotonic_time() + SCREENSHOT_TIMEOUT};
     g_queue_push_tail(&self->screenshots, shot);
     request_settling(self);
 }
@@ -286,20 +286,20 @@ Compositor *compositor_new(RodaBus *bus, struct wl_display *display, Size screen
         {"Ping", handle_ping},
         {0},
     };
-    static const HostEvents events = {handle_refreshed, request_frame, emit_closed, emit_key,
-                                      emit_pointer};
+    static const BackendEvents events = {handle_refreshed, request_frame, emit_closed, emit_key,
+                                         emit_pointer};
     Compositor *self = g_new0(Compositor, 1);
     self->screen = screen;
     self->frame_wanted = NEVER;
     self->export = roda_export_new(bus, RODA_DISPLAY_PATH, &roda_display1, methods, self);
-    self->settle_alarm = alarm_new(PRIORITY_SETTLE, settle, self);
+    self->settle_timer = timer_new(PRIORITY_SETTLE, settle, self);
     /* Made first so that it runs first: a frame answers no callback of a commit it has not seen. */
-    self->frame_alarm = alarm_new(PRIORITY_WAYLAND, compose, self);
+    self->frame_timer = timer_new(PRIORITY_WAYLAND, compose, self);
     self->loop = wayland_loop_new(display, handle_dispatched, self);
-    self->host = host_open(display, screen, headless, &events, self);
-    self->shell = shell_new(display, host_graphics(self->host)->renderer, screen);
+    self->backend = backend_open(display, screen, headless, &events, self);
+    self->shell = shell_new(display, backend_graphics(self->backend)->renderer, screen);
     self->scene = scene_new(self->shell, request_settling, self);
-    self->captures = captures_new(host_graphics(self->host), screen);
+    self->captures = captures_new(backend_graphics(self->backend), screen);
     wayland_loop_wake(self->loop);
     return self;
 }
@@ -313,10 +313,10 @@ void compositor_free(Compositor *self)
     captures_free(self->captures);
     shell_free(self->shell);
     scene_free(self->scene);
-    host_free(self->host);
+    backend_free(self->backend);
     wayland_loop_free(self->loop);
-    alarm_free(self->frame_alarm);
-    alarm_free(self->settle_alarm);
+    timer_free(self->frame_timer);
+    timer_free(self->settle_timer);
     roda_export_free(self->export);
     g_free(self);
 }

@@ -5,7 +5,7 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-static bool write_frame(int fd, Host *host, Size size, const Layer *root, gint64 moment)
+static bool write_frame(int fd, Backend *backend, Size size, const Layer *root, gint64 moment)
 {
     size_t length = sizeof(guint32) * size.width * size.height;
     void *pixels = ftruncate(fd, (off_t)length) == 0
@@ -16,16 +16,17 @@ static bool write_frame(int fd, Host *host, Size size, const Layer *root, gint64
     /* With alpha, so that the unused byte is always 0xff. */
     pixman_image_t *image = pixman_image_create_bits_no_clear(PIXMAN_a8r8g8b8, size.width,
                                                               size.height, pixels, size.width * 4);
-    bool written = image && host_read(host, root, moment, image);
+    bool written = image && backend_read(backend, root, moment, image);
     g_clear_pointer(&image, pixman_image_unref);
     munmap(pixels, length);
     return written && fcntl(fd, F_ADD_SEALS, F_SEAL_SHRINK | F_SEAL_GROW | F_SEAL_WRITE) == 0;
 }
 
-void screenshot_answer(RodaCall *call, Host *host, Size size, const Layer *root, gint64 moment)
+void screenshot_answer(RodaCall *call, Backend *backend, Size size, const Layer *root,
+                       gint64 moment)
 {
     int fd = memfd_create("roda-screenshot", MFD_CLOEXEC | MFD_ALLOW_SEALING);
-    if (fd >= 0 && write_frame(fd, host, size, root, moment))
+    if (fd >= 0 && write_frame(fd, backend, size, root, moment))
         roda_call_return(call,
                          g_variant_new("(huuu)", fd, size.width, size.height, size.width * 4));
     else

@@ -4,5 +4,6 @@
 #include "compositor-glue/backend.h"
 #include "protocol/bus/bus.h"
 
-/* Answers `call` with the frame that the host painted at `moment`, in a sealed memory file. */
-void screenshot_answer(RodaCall *call, Host *host, Size size, const Layer *root, gint64 moment);
+/* Answers `call` with the frame that the backend painted at `moment`, in a sealed memory file. */
+void screenshot_answer(RodaCall *call, Backend *backend, Size size, const Layer *root,
+                       gint64 moment);

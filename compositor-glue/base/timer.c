@@ -1,39 +1,39 @@
 #include "compositor-glue/base/timer.h"
 
-struct Alarm {
+struct Timer {
     GSource source;
-    void (*ring)(void *data);
+    void (*expired)(void *data);
     void *data;
 };
 
 static gboolean dispatch(GSource *source, GSourceFunc callback, void *data)
 {
-    Alarm *alarm = (Alarm *)source;
-    alarm_set(alarm, NEVER);
-    alarm->ring(alarm->data);
+    Timer *timer = (Timer *)source;
+    timer_set(timer, NEVER);
+    timer->expired(timer->data);
     return G_SOURCE_CONTINUE;
 }
 
-Alarm *alarm_new(int priority, void (*ring)(void *data), void *data)
+Timer *timer_new(int priority, void (*expired)(void *data), void *data)
 {
     static GSourceFuncs functions = {.dispatch = dispatch};
-    Alarm *alarm = (Alarm *)g_source_new(&functions, sizeof(Alarm));
-    alarm->ring = ring;
-    alarm->data = data;
-    g_source_set_priority(&alarm->source, priority);
-    g_source_attach(&alarm->source, NULL);
-    return alarm;
+    Timer *timer = (Timer *)g_source_new(&functions, sizeof(Timer));
+    timer->expired = expired;
+    timer->data = data;
+    g_source_set_priority(&timer->source, priority);
+    g_source_attach(&timer->source, NULL);
+    return timer;
 }
 
-void alarm_set(Alarm *alarm, gint64 moment)
+void timer_set(Timer *timer, gint64 moment)
 {
-    g_source_set_ready_time(&alarm->source, moment == NEVER ? -1 : MAX(moment, 0));
+    g_source_set_ready_time(&timer->source, moment == NEVER ? -1 : MAX(moment, 0));
 }
 
-void alarm_free(Alarm *alarm)
+void timer_free(Timer *timer)
 {
-    if (!alarm)
+    if (!timer)
         return;
-    g_source_destroy(&alarm->source);
-    g_source_unref(&alarm->source);
+    g_source_destroy(&timer->source);
+    g_source_unref(&timer->source);
 }

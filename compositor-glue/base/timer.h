@@ -15,10 +15,10 @@ enum {
     PRIORITY_WAYLAND, /* frames too, so that neither starves the other */
 };
 
-typedef struct Alarm Alarm;
+typedef struct Timer Timer;
 
-Alarm *alarm_new(int priority, void (*ring)(void *data), void *data);
+Timer *timer_new(int priority, void (*expired)(void *data), void *data);
 
 /* Replaces the moment that was set. One in the past means the next turn of the loop. */
-void alarm_set(Alarm *alarm, gint64 moment);
-void alarm_free(Alarm *alarm);
+void timer_set(Timer *timer, gint64 moment);
+void timer_free(Timer *timer);

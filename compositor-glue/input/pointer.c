@@ -14,7 +14,7 @@ struct Pointer {
     double x, y;
     int reported_x, reported_y;
     gint64 reported_at;
-    Alarm *move_alarm;
+    Timer *move_timer;
     bool pressed;
 };
 
@@ -52,7 +52,7 @@ static void move(Pointer *pointer, double x, double y)
     pointer->located = true;
     pointer->x = x;
     pointer->y = y;
-    alarm_set(pointer->move_alarm, pointer->reported_at + MOVE_INTERVAL);
+    timer_set(pointer->move_timer, pointer->reported_at + MOVE_INTERVAL);
 }
 
 void pointer_move_to(Pointer *pointer, Size frame, double x, double y)
@@ -93,7 +93,7 @@ Pointer *pointer_new(Size screen, PointerReportFunc report, void *data)
                          .x = screen.width / 2.0,
                          .y = screen.height / 2.0,
                          .reported_x = -1,
-                         .move_alarm = alarm_new(PRIORITY_WAYLAND, report_move, pointer)};
+                         .move_timer = timer_new(PRIORITY_WAYLAND, report_move, pointer)};
     return pointer;
 }
 
@@ -101,6 +101,6 @@ void pointer_free(Pointer *pointer)
 {
     if (!pointer)
         return;
-    alarm_free(pointer->move_alarm);
+    timer_free(pointer->move_timer);
     g_free(pointer);
 }

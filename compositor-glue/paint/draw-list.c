@@ -18,7 +18,7 @@ enum {
     PART_COUNT = 0x400,
 };
 
-/* A layer on its way into the list. Rectangles are in the pixels of the canvas. */
+/* A layer on its way into the list. Rectangles are in the pixels of the target. */
 typedef struct {
     GArray *steps;
     gint64 now;
@@ -68,7 +68,7 @@ static void add_fill(const Drawing *drawing, guint part, const Region *region, g
     g_array_append_val(drawing->steps, step);
 }
 
-/* Moves the steps from `first` on to the next level's canvas, for merges to bring back. */
+/* Moves the steps from `first` on to the next level's target, for merges to bring back. */
 static void lift_group(const Drawing *drawing, guint first, guint part, const Region *region)
 {
     Step clear = make_step(drawing, part, STEP_CLEAR, region, 1);
@@ -83,7 +83,7 @@ static void add_merge(const Drawing *drawing, guint part, const Region *region, 
     g_array_append_val(drawing->steps, merge);
 }
 
-/* Makes the steps from `first` on translucent as one. Only those that overlap need a canvas. */
+/* Makes the steps from `first` on translucent as one. Only those that overlap need a target. */
 static void fade_group(const Drawing *drawing, guint first, guint part, double alpha)
 {
     if (alpha >= 1)
@@ -134,7 +134,7 @@ static Rect fit_picture(const Drawing *drawing, Size picture)
     return rect_round(rect_map(fitted, drawing->parent_space));
 }
 
-/* Takes a region of the picture to the canvas, grown or shrunk by what scaling may blur. */
+/* Takes a region of the picture to the target, grown or shrunk by what scaling may blur. */
 static Region map_from_picture(const Step *step, const Region *region, int direction)
 {
     Mapping pixels = mapping_between(step->sprite->crop, step->place);
@@ -217,7 +217,7 @@ static void add_content(const Drawing *drawing, const Region *clip)
     bool has_background = drawing->steps->len > first;
     if (layer->picture) {
         g_auto(Region) hidden = add_picture(drawing, layer->picture, &inside);
-        /* So that opaque video over a background needs no canvas to be translucent. */
+        /* So that opaque video over a background needs no target to be translucent. */
         if (has_background) {
             region_remove(&step_at(drawing, first)->region, &hidden);
             region_remove(&step_at(drawing, first)->opaque, &hidden);

@@ -1,7 +1,7 @@
 /*
  * The tree of layers at one moment, flattened into steps that any renderer can do: every clip and
  * mask has become a region of pixels. A group that must be blended as one is cleared and drawn on
- * the canvas of the next level, and then merged down.
+ * the target of the next level, and then merged down.
  */
 #pragma once
 

@@ -6,34 +6,36 @@
 #include "compositor-glue/paint/frame-composer.h"
 
 #include "compositor-glue/paint/draw-list.h"
+#include "compositor-glue/paint/pixman-painter.h"
+#include "compositor-glue/wlroots/generic-painter.h"
 
-struct Stage {
+struct FrameComposer {
     Size screen, frame;
     GArray *steps;
-    Canvas *levels[MAX_LEVELS]; /* for groups; kept only while the list has any */
+    RenderTarget *levels[MAX_LEVELS]; /* for groups; kept only while the list has any */
 };
 
-Stage *stage_new(Size screen, Size frame)
+FrameComposer *frame_composer_new(Size screen, Size frame)
 {
-    Stage *stage = g_new0(Stage, 1);
-    stage->screen = screen;
-    stage->frame = frame;
-    return stage;
+    FrameComposer *composer = g_new0(FrameComposer, 1);
+    composer->screen = screen;
+    composer->frame = frame;
+    return composer;
 }
 
-static void free_levels_above(Stage *stage, int level)
+static void free_levels_above(FrameComposer *composer, int level)
 {
     while (++level < MAX_LEVELS)
-        g_clear_pointer(&stage->levels[level], canvas_free);
+        g_clear_pointer(&composer->levels[level], render_target_free);
 }
 
-void stage_free(Stage *stage)
+void frame_composer_free(FrameComposer *composer)
 {
-    if (!stage)
+    if (!composer)
         return;
-    free_levels_above(stage, 0);
-    g_clear_pointer(&stage->steps, g_array_unref);
-    g_free(stage);
+    free_levels_above(composer, 0);
+    g_clear_pointer(&composer->steps, g_array_unref);
+    g_free(composer);
 }
 
 static bool hides_screen(const Step *step)
@@ -98,13 +100,18 @@ static Region compare_lists(GArray *before, GArray *after)
     return damage;
 }
 
-Region stage_advance(Stage *stage, const Layer *root, gint64 now)
+Region frame_composer_advance(FrameComposer *composer, const Layer *root, gint64 now)
 {
-    g_autoptr(GArray) before = stage->steps;
-    stage->steps =
-        draw_list_build(root, stage->screen, letterbox(stage->screen, stage->frame), now);
-    return before ? compare_lists(before, stage->steps)
-                  : region_of_rect(rect_of_size(stage->frame));
+    g_autoptr(GArray) before = composer->steps;
+    composer->steps =
+        draw_list_build(root, composer->screen, letterbox(composer->screen, composer->frame), now);
+    return before ? compare_lists(before, composer->steps)
+                  : region_of_rect(rect_of_size(composer->frame));
+}
+
+static const Painter *painter_for(const RenderTarget *target)
+{
+    return target->graphics->is_generic ? &generic_painter : &pixman_painter;
 }
 
 static Color premultiply(guint32 color, double alpha)
@@ -116,64 +123,70 @@ static Color premultiply(guint32 color, double alpha)
 }
 
 /* NULL if there is no memory for it. */
-static Canvas *canvas_at(Stage *stage, Canvas *screen, int level)
+static RenderTarget *target_at(FrameComposer *composer, RenderTarget *screen, int level)
 {
-    if (level > 0 && !stage->levels[level])
-        stage->levels[level] = canvas_new(screen->graphics, screen->size, true);
-    return level > 0 ? stage->levels[level] : screen;
+    if (level > 0 && !composer->levels[level])
+        composer->levels[level] = render_target_new(screen->graphics, screen->size, true);
+    return level > 0 ? composer->levels[level] : screen;
 }
 
-static void paint_step(Stage *stage, Canvas *screen, const Step *step, const Region *region,
-                       bool replace)
+static void paint_step(FrameComposer *composer, RenderTarget *screen, const Step *step,
+                       const Region *region, bool replace)
 {
-    const Painter *painter = screen->graphics->painter;
-    Canvas *canvas = region_is_empty(region) ? NULL : canvas_at(stage, screen, step->level);
-    if (!canvas)
+    const Painter *painter = painter_for(screen);
+    RenderTarget *target =
+        region_is_empty(region) ? NULL : target_at(composer, screen, step->level);
+    if (!target)
         return;
     switch (step->kind) {
     case STEP_CLEAR:
-        painter->fill(canvas, region, (Color){0}, true);
+        painter->fill(target, region, (Color){0}, true);
         break;
     case STEP_FILL:
-        painter->fill(canvas, region, premultiply(step->color, step->alpha), replace);
+        painter->fill(target, region, premultiply(step->color, step->alpha), replace);
         break;
     case STEP_SPRITE:
-        painter->draw(canvas, region, step->sprite, step->place, step->alpha, replace);
+        painter->draw(target, region, step->sprite, step->place, step->alpha, replace);
         break;
     case STEP_MERGE:
-        if (stage->levels[step->level + 1])
-            painter->merge(canvas, region, stage->levels[step->level + 1], step->alpha);
+        if (composer->levels[step->level + 1])
+            painter->merge(target, region, composer->levels[step->level + 1], step->alpha);
         break;
     }
 }
 
-void stage_paint(Stage *stage, Canvas *canvas, const Region *region)
+void frame_composer_paint(FrameComposer *composer, RenderTarget *target, const Region *region)
 {
-    const Painter *painter = canvas->graphics->painter;
-    guint count = stage->steps->len;
+    const Painter *painter = painter_for(target);
+    guint count = composer->steps->len;
     g_autofree Region *exposed = g_new(Region, count);
     g_auto(Region) uncovered = region_copy(region);
     int top_level = 0;
     for (guint i = count; i-- > 0;) {
-        const Step *step = &g_array_index(stage->steps, Step, i);
+        const Step *step = &g_array_index(composer->steps, Step, i);
         exposed[i] = region_intersection(&uncovered, &step->region);
         if (hides_screen(step))
             region_remove(&uncovered, &step->opaque);
         top_level = MAX(top_level, step->level);
     }
 
-    painter->fill(canvas, &uncovered, (Color){.alpha = 1}, true);
+    painter->fill(target, &uncovered, (Color){.alpha = 1}, true);
     for (guint i = 0; i < count; i++) {
-        const Step *step = &g_array_index(stage->steps, Step, i);
+        const Step *step = &g_array_index(composer->steps, Step, i);
         g_auto(Region) blended = exposed[i];
         if (hides_screen(step)) {
             g_auto(Region) replaced = region_intersection(&blended, &step->opaque);
             region_remove(&blended, &replaced);
-            paint_step(stage, canvas, step, &replaced, true);
+            paint_step(composer, target, step, &replaced, true);
         }
-        paint_step(stage, canvas, step, &blended, false);
+        paint_step(composer, target, step, &blended, false);
     }
     if (painter->finish)
-        painter->finish(canvas->graphics);
-    free_levels_above(stage, top_level);
+        painter->finish(target->graphics);
+    free_levels_above(composer, top_level);
+}
+
+bool frame_composer_read(RenderTarget *target, pixman_image_t *image)
+{
+    return painter_for(target)->read(target, image);
 }

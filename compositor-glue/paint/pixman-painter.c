@@ -3,7 +3,7 @@
  * crisp. Bilinear filtering skips pixels when it shrinks to under a half, so such a sprite is first
  * halved as often as needed, which pixman's vector code does far faster than a wide filter.
  */
-#include "compositor-glue/wlroots/painter.h"
+#include "compositor-glue/paint/pixman-painter.h"
 
 #include <math.h>
 
@@ -21,22 +21,22 @@ static guint16 channel(double value)
     return (guint16)((int)(value * 0xff + 0.5) * 0x101);
 }
 
-/* The source's origin lies at (x, y) of the canvas. */
-static void composite(Canvas *canvas, const Region *region, pixman_op_t op, pixman_image_t *source,
-                      int x, int y, double alpha)
+/* The source's origin lies at (x, y) of the target. */
+static void composite(RenderTarget *target, const Region *region, pixman_op_t op,
+                      pixman_image_t *source, int x, int y, double alpha)
 {
     g_autoptr(pixman_image_t) mask =
         alpha < 1 ? pixman_image_create_solid_fill(&(pixman_color_t){.alpha = channel(alpha)})
                   : NULL;
     const pixman_box32_t *box = &region->extents;
-    pixman_image_set_clip_region32(canvas->image, (Region *)region);
-    pixman_image_composite32(op, source, mask, canvas->image, box->x1 - x, box->y1 - y, 0, 0,
+    pixman_image_set_clip_region32(target->image, (Region *)region);
+    pixman_image_composite32(op, source, mask, target->image, box->x1 - x, box->y1 - y, 0, 0,
                              box->x1, box->y1, box->x2 - box->x1, box->y2 - box->y1);
-    pixman_image_set_clip_region32(canvas->image, NULL);
+    pixman_image_set_clip_region32(target->image, NULL);
 }
 
-/* The source's origin lies at (x, y) of the canvas, and it covers the region at its own size. */
-static void blend(Canvas *canvas, const Region *region, pixman_image_t *source, int x, int y,
+/* The source's origin lies at (x, y) of the target, and it covers the region at its own size. */
+static void blend(RenderTarget *target, const Region *region, pixman_image_t *source, int x, int y,
                   double alpha)
 {
     g_auto(Region) covered =
@@ -44,16 +44,16 @@ static void blend(Canvas *canvas, const Region *region, pixman_image_t *source, 
     int count;
     const pixman_box32_t *boxes = pixman_region32_rectangles(&covered, &count);
     for (const pixman_box32_t *box = boxes; box < boxes + count; box++)
-        roda_blend(canvas->image, *box, source, box->x1 - x, box->y1 - y, channel(alpha) >> 8);
+        roda_blend(target->image, *box, source, box->x1 - x, box->y1 - y, channel(alpha) >> 8);
 }
 
-static void fill(Canvas *canvas, const Region *region, Color color, bool replace)
+static void fill(RenderTarget *target, const Region *region, Color color, bool replace)
 {
     int count;
     const pixman_box32_t *boxes = pixman_region32_rectangles(region, &count);
     pixman_color_t solid = {channel(color.red), channel(color.green), channel(color.blue),
                             channel(color.alpha)};
-    pixman_image_fill_boxes(replace ? PIXMAN_OP_SRC : PIXMAN_OP_OVER, canvas->image, &solid, count,
+    pixman_image_fill_boxes(replace ? PIXMAN_OP_SRC : PIXMAN_OP_OVER, target->image, &solid, count,
                             boxes);
 }
 
@@ -105,8 +105,8 @@ static void reduce(Sprite *sprite, pixman_image_t *pixels, Rect place)
 }
 
 /* pixman has vector code to scale an image with no alpha, and to fade one, but not for both. */
-static void scale_then_fade(Canvas *canvas, const Region *region, pixman_image_t *source, int x,
-                            int y, double alpha)
+static void scale_then_fade(RenderTarget *target, const Region *region, pixman_image_t *source,
+                            int x, int y, double alpha)
 {
     const pixman_box32_t *box = &region->extents;
     int width = box->x2 - box->x1;
@@ -117,11 +117,11 @@ static void scale_then_fade(Canvas *canvas, const Region *region, pixman_image_t
         return;
     pixman_image_composite32(PIXMAN_OP_SRC, source, NULL, scaled, box->x1 - x, box->y1 - y, 0, 0, 0,
                              0, width, height);
-    blend(canvas, region, scaled, box->x1, box->y1, alpha);
+    blend(target, region, scaled, box->x1, box->y1, alpha);
 }
 
-static void draw(Canvas *canvas, const Region *region, Sprite *sprite, Rect place, double alpha,
-                 bool replace)
+static void draw(RenderTarget *target, const Region *region, Sprite *sprite, Rect place,
+                 double alpha, bool replace)
 {
     pixman_image_t *pixels = sprite_open(sprite);
     if (!pixels)
@@ -137,33 +137,33 @@ static void draw(Canvas *canvas, const Region *region, Sprite *sprite, Rect plac
     }
     bool scaled = extent.x2 != rect_width(place) || extent.y2 != rect_height(place);
     if (source == pixels && !scaled && !replace) {
-        blend(canvas, region, source, (int)place.x1, (int)place.y1, alpha);
+        blend(target, region, source, (int)place.x1, (int)place.y1, alpha);
     } else if (source) {
         /*
-         * Counting from the first pixel of the place that is on the canvas keeps every coordinate
+         * Counting from the first pixel of the place that is on the target keeps every coordinate
          * inside the source, and so within 16.16, however large the place is.
          */
         int x = (int)MAX(place.x1, 0);
         int y = (int)MAX(place.y1, 0);
         stretch(source, extent, rect_map(place, (Mapping){1, 1, -x, -y}));
         if (scaled && alpha < 1 && PIXMAN_FORMAT_A(pixman_image_get_format(source)) == 0)
-            scale_then_fade(canvas, region, source, x, y, alpha);
+            scale_then_fade(target, region, source, x, y, alpha);
         else
-            composite(canvas, region, replace ? PIXMAN_OP_SRC : PIXMAN_OP_OVER, source, x, y,
+            composite(target, region, replace ? PIXMAN_OP_SRC : PIXMAN_OP_OVER, source, x, y,
                       alpha);
     }
     sprite_close(sprite, pixels);
 }
 
-static void merge(Canvas *canvas, const Region *region, Canvas *source, double alpha)
+static void merge(RenderTarget *target, const Region *region, RenderTarget *source, double alpha)
 {
-    blend(canvas, region, source->image, 0, 0, alpha);
+    blend(target, region, source->image, 0, 0, alpha);
 }
 
-static bool read_pixels(Canvas *canvas, pixman_image_t *image)
+static bool read_pixels(RenderTarget *target, pixman_image_t *image)
 {
-    pixman_image_composite32(PIXMAN_OP_SRC, canvas->image, NULL, image, 0, 0, 0, 0, 0, 0,
-                             canvas->size.width, canvas->size.height);
+    pixman_image_composite32(PIXMAN_OP_SRC, target->image, NULL, image, 0, 0, 0, 0, 0, 0,
+                             target->size.width, target->size.height);
     return true;
 }
 

@@ -8,11 +8,11 @@ typedef struct {
     guint32 client;
     char *title; /* NULL for no surface */
     Size size;
-    View *view;
-    bool staged;         /* named by the change that is held back */
+    Toplevel *toplevel;
+    bool pending;        /* named by the change that is held back */
     bool removed;        /* by that change */
     bool awaits_picture; /* has had none from the surface that it now claims */
-    bool excused;        /* missed a deadline for its size, so holds up no other commit */
+    bool was_late;       /* missed a deadline for its size, so holds up no other commit */
     bool committed;      /* its surface has, since the layers last followed */
 } Slot;
 
@@ -65,58 +65,59 @@ static bool needs_frames(Scene *scene, const Slot *slot)
 static void take_picture(Slot *slot)
 {
     slot->committed = true;
-    if (!view_picture(slot->view))
+    if (!toplevel_picture(slot->toplevel))
         return;
-    picture_assign(&slot->next.picture, view_picture(slot->view));
+    picture_assign(&slot->next.picture, toplevel_picture(slot->toplevel));
     slot->awaits_picture = false;
 }
 
 static void send_size(Slot *slot)
 {
-    if (slot->view && (slot->size.width || slot->size.height) &&
-        view_configure(slot->view, slot->size))
-        slot->excused = false;
+    if (slot->toplevel && (slot->size.width || slot->size.height) &&
+        toplevel_configure(slot->toplevel, slot->size))
+        slot->was_late = false;
 }
 
-static void bind_view(Slot *slot, View *view)
+static void bind_toplevel(Slot *slot, Toplevel *toplevel)
 {
-    slot->view = view;
+    slot->toplevel = toplevel;
     slot->awaits_picture = slot->title != NULL;
-    if (view)
+    if (toplevel)
         take_picture(slot);
     send_size(slot);
 }
 
-static void handle_view_named(void *data, View *view)
+static void handle_toplevel_named(void *data, Toplevel *toplevel)
 {
     Scene *scene = data;
     FOR_EACH (slot, scene)
-        if (view_is_named(view, slot->client, slot->title))
-            bind_view(slot, view);
+        if (toplevel_is_named(toplevel, slot->client, slot->title))
+            bind_toplevel(slot, toplevel);
     scene->changed(scene->data);
 }
 
-static void handle_view_unnamed(void *data, View *view)
+static void handle_toplevel_unnamed(void *data, Toplevel *toplevel)
 {
     Scene *scene = data;
     FOR_EACH (slot, scene)
-        if (slot->view == view)
-            slot->view = NULL;
+        if (slot->toplevel == toplevel)
+            slot->toplevel = NULL;
     scene->changed(scene->data);
 }
 
-static void handle_view_changed(void *data, View *view)
+static void handle_toplevel_changed(void *data, Toplevel *toplevel)
 {
     Scene *scene = data;
     FOR_EACH (slot, scene)
-        if (slot->view == view)
+        if (slot->toplevel == toplevel)
             take_picture(slot);
     scene->changed(scene->data);
 }
 
 Scene *scene_new(Shell *shell, void (*changed)(void *data), void *data)
 {
-    static const ShellEvents events = {handle_view_named, handle_view_unnamed, handle_view_changed};
+    static const ShellEvents events = {handle_toplevel_named, handle_toplevel_unnamed,
+                                       handle_toplevel_changed};
     Scene *scene = g_new(Scene, 1);
     *scene = (Scene){
         .shell = shell,
@@ -151,10 +152,10 @@ static void claim(Scene *scene, Slot *slot, guint32 client, const char *title)
     slot->client = client;
     if (!copy)
         picture_assign(&slot->next.picture, NULL);
-    bind_view(slot, shell_find_view(scene->shell, client, copy));
+    bind_toplevel(slot, shell_find_toplevel(scene->shell, client, copy));
 }
 
-static void stage_layer(Scene *scene, guint32 id, GVariant *keys, gint64 now)
+static void update_layer(Scene *scene, guint32 id, GVariant *keys, gint64 now)
 {
     Slot *slot = find_slot(scene, id);
     if (!slot) {
@@ -164,7 +165,7 @@ static void stage_layer(Scene *scene, guint32 id, GVariant *keys, gint64 now)
         g_ptr_array_add(scene->slots, slot);
         g_hash_table_insert(scene->by_id, GUINT_TO_POINTER(id), slot);
     }
-    slot->staged = true;
+    slot->pending = true;
     slot->removed = false;
     layer_state_update(&slot->next.state, keys, now);
 
@@ -181,9 +182,9 @@ static void stage_layer(Scene *scene, guint32 id, GVariant *keys, gint64 now)
         send_size(slot);
 }
 
-static void stage_removal(Scene *scene, Slot *slot)
+static void remove_layer(Scene *scene, Slot *slot)
 {
-    slot->staged = true;
+    slot->pending = true;
     slot->removed = true;
     slot->next.state = layer_state_defaults;
     slot->size = (Size){0};
@@ -208,7 +209,8 @@ static bool check_layers(GVariant *layers, GError **error)
     return true;
 }
 
-bool scene_stage(Scene *scene, GVariant *layers, GVariant *removed, gint64 now, GError **error)
+bool scene_add_pending(Scene *scene, GVariant *layers, GVariant *removed, gint64 now,
+                       GError **error)
 {
     if (!check_layers(layers, error))
         return false;
@@ -217,11 +219,11 @@ bool scene_stage(Scene *scene, GVariant *layers, GVariant *removed, gint64 now, 
     GVariant *keys;
     g_variant_iter_init(&iter, layers);
     while (g_variant_iter_loop(&iter, "{u@a{sv}}", &id, &keys))
-        stage_layer(scene, id, keys, now);
+        update_layer(scene, id, keys, now);
     g_variant_iter_init(&iter, removed);
     while (g_variant_iter_next(&iter, "u", &id))
         if (find_slot(scene, id))
-            stage_removal(scene, find_slot(scene, id));
+            remove_layer(scene, find_slot(scene, id));
     return true;
 }
 
@@ -233,14 +235,14 @@ static bool lacks_picture(Scene *scene, const Slot *slot)
 
 static bool lacks_answer(const Slot *slot)
 {
-    return slot->view && !view_has_answered(slot->view);
+    return slot->toplevel && !toplevel_has_answered(slot->toplevel);
 }
 
-bool scene_staged_is_ready(Scene *scene)
+bool scene_pending_is_ready(Scene *scene)
 {
     FOR_EACH (slot, scene)
-        if ((lacks_picture(scene, slot) || (lacks_answer(slot) && !slot->excused)) &&
-            is_in_sight(scene, slot, true) && (slot->staged || !is_in_sight(scene, slot, false)))
+        if ((lacks_picture(scene, slot) || (lacks_answer(slot) && !slot->was_late)) &&
+            is_in_sight(scene, slot, true) && (slot->pending || !is_in_sight(scene, slot, false)))
             return false;
     return true;
 }
@@ -253,20 +255,20 @@ bool scene_is_complete(Scene *scene)
     return true;
 }
 
-void scene_apply_staged(Scene *scene)
+void scene_apply_pending(Scene *scene)
 {
     scene->tree_is_stale = true;
     for (guint i = scene->slots->len; i-- > 0;) {
         Slot *slot = scene->slots->pdata[i];
-        if (!slot->staged)
+        if (!slot->pending)
             continue;
         if (slot->removed) {
             g_hash_table_remove(scene->by_id, GUINT_TO_POINTER(slot->shown.id));
             g_ptr_array_remove_index_fast(scene->slots, i);
             continue;
         }
-        slot->staged = false;
-        slot->excused = lacks_answer(slot) && is_in_sight(scene, slot, true);
+        slot->pending = false;
+        slot->was_late = lacks_answer(slot) && is_in_sight(scene, slot, true);
         slot->shown.state = slot->next.state;
         picture_assign(&slot->shown.picture, slot->next.picture);
     }
@@ -279,7 +281,7 @@ bool scene_follow_surfaces(Scene *scene)
         if (!slot->committed)
             continue;
         slot->committed = false;
-        if (!slot->staged)
+        if (!slot->pending)
             picture_assign(&slot->shown.picture, slot->next.picture);
         matters = matters || needs_frames(scene, slot);
     }
@@ -385,7 +387,7 @@ bool scene_send_frame_done(Scene *scene, gint64 now)
 {
     bool sent = false;
     FOR_EACH (slot, scene)
-        if (slot->view && needs_frames(scene, slot))
-            sent |= view_send_frame_done(slot->view, now);
+        if (slot->toplevel && needs_frames(scene, slot))
+            sent |= toplevel_send_frame_done(slot->toplevel, now);
     return sent;
 }

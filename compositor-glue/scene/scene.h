@@ -26,18 +26,19 @@ typedef struct Scene Scene;
 Scene *scene_new(Shell *shell, void (*changed)(void *data), void *data);
 void scene_free(Scene *scene);
 
-/* Stages the layers (a{ua{sv}}) and removals (au) of a commit: all of them, or none. */
-bool scene_stage(Scene *scene, GVariant *layers, GVariant *removed, gint64 now, GError **error);
+/* Makes the layers (a{ua{sv}}) and removals (au) of a commit pending: all of them, or none. */
+bool scene_add_pending(Scene *scene, GVariant *layers, GVariant *removed, gint64 now,
+                       GError **error);
 
-/* Whether the layers that the staged change leaves visible have the buffers to go with it. */
-bool scene_staged_is_ready(Scene *scene);
-void scene_apply_staged(Scene *scene);
+/* Whether the layers that the pending change leaves visible have the buffers to go with it. */
+bool scene_pending_is_ready(Scene *scene);
+void scene_apply_pending(Scene *scene);
 
 /* Whether every visible layer has its buffer. */
 bool scene_is_complete(Scene *scene);
 
 /*
- * Lets the layers that no staged change names follow their surfaces. Returns whether a surface
+ * Lets the layers that no pending change names follow their surfaces. Returns whether a surface
  * that is in sight has committed since the last call.
  */
 bool scene_follow_surfaces(Scene *scene);

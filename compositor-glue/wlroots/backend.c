@@ -1,8 +1,6 @@
-/*
- * Tries the kinds of host in turn. Headless needs no wlroots backend: it is a canvas in memory.
- * On a console every monitor shows the screen, and the first sets the pace.
- */
-#include "compositor-glue/backend.h"
+/* Tries the kinds in turn. On a console every monitor shows the screen, and the first sets the
+ * pace. */
+#include "compositor-glue/wlroots/backend.h"
 
 #include <glob.h>
 #include <wlr/backend.h>
@@ -10,24 +8,15 @@
 #include <wlr/backend/wayland.h>
 #include <wlr/backend/x11.h>
 #include <wlr/render/allocator.h>
-#include <wlr/render/pixman.h>
-#include <wlr/util/log.h>
+#include <wlr/render/wlr_renderer.h>
 #include <xcb/xcb.h>
 
-#include "common/report.h"
 #include "compositor-glue/wlroots/input.h"
 #include "compositor-glue/wlroots/listener.h"
-#include "compositor-glue/wlroots/output.h"
-#include "compositor-glue/wlroots/screen-global.h"
-#include "compositor-glue/x11/window.h"
 
-enum {
-    MAX_WARNINGS = 50, /* a client can provoke them without end */
-};
-
-struct Host {
+struct WlrootsBackend {
     Size screen;
-    const HostEvents *events;
+    const BackendEvents *events;
     void *data;
     Graphics *graphics;
 
@@ -36,20 +25,7 @@ struct Host {
     GPtrArray *outputs;
     Input *input;
     Listener new_output, session_active, backend_destroy;
-
-    X11Window *window; /* in place of a backend */
-
-    /* When headless. */
-    Stage *stage;
-    Canvas *canvas;
 };
-
-/* wlroots also logs the errors that it recovers from while it probes, so those wait here. */
-static struct {
-    bool probing;
-    char *last_error;
-    int count;
-} messages;
 
 static bool connection_lost;
 
@@ -62,76 +38,61 @@ void wl_display_terminate(struct wl_display *display)
     connection_lost = true;
 }
 
-G_GNUC_PRINTF(2, 0)
-static void handle_log(enum wlr_log_importance importance, const char *format, va_list arguments)
-{
-    if (importance > WLR_ERROR)
-        return;
-    g_autofree char *text = g_strdup_vprintf(format, arguments);
-    if (messages.probing) {
-        g_free(messages.last_error);
-        messages.last_error = g_steal_pointer(&text);
-    } else if (messages.count < MAX_WARNINGS) {
-        messages.count++;
-        roda_print_warning("wlroots: %s", text);
-    }
-}
-
 static void handle_refreshed(void *data, Output *output)
 {
-    Host *host = data;
-    if (output == host->outputs->pdata[0])
-        host->events->refreshed(host->data);
+    WlrootsBackend *self = data;
+    if (output == self->outputs->pdata[0])
+        self->events->refreshed(self->data);
 }
 
 static void handle_exposed(void *data)
 {
-    Host *host = data;
-    host->events->exposed(host->data);
+    WlrootsBackend *self = data;
+    self->events->exposed(self->data);
 }
 
 static void handle_output_gone(void *data, Output *output)
 {
-    Host *host = data;
-    g_ptr_array_remove(host->outputs, output);
+    WlrootsBackend *self = data;
+    g_ptr_array_remove(self->outputs, output);
     /* A monitor that is unplugged may come back; a window does not. */
-    if (!host->session)
-        host->events->closed(host->data);
+    if (!self->session)
+        self->events->closed(self->data);
 }
 
 static void handle_new_output(void *owner, void *device)
 {
     static const OutputEvents events = {handle_refreshed, handle_exposed, handle_output_gone};
-    Host *host = owner;
-    Output *output = output_new(device, host->graphics, host->screen, &events, host);
+    WlrootsBackend *self = owner;
+    Output *output = output_new(device, self->graphics, self->screen, &events, self);
     if (output)
-        g_ptr_array_add(host->outputs, output);
+        g_ptr_array_add(self->outputs, output);
 }
 
 static void handle_session_active(void *owner, void *event)
 {
-    Host *host = owner;
-    for (guint i = 0; i < host->outputs->len; i++)
-        output_invalidate(host->outputs->pdata[i]);
+    WlrootsBackend *self = owner;
+    for (guint i = 0; i < self->outputs->len; i++)
+        output_invalidate(self->outputs->pdata[i]);
 }
 
 static void forget_backend(void *owner, void *event)
 {
-    Host *host = owner;
-    listener_stop(&host->new_output);
-    listener_stop(&host->session_active);
-    listener_stop(&host->backend_destroy);
-    g_ptr_array_set_size(host->outputs, 0);
-    g_clear_pointer(&host->input, input_free);
-    host->backend = NULL;
-    host->session = NULL;
+    WlrootsBackend *self = owner;
+    listener_stop(&self->new_output);
+    listener_stop(&self->session_active);
+    listener_stop(&self->backend_destroy);
+    g_ptr_array_set_size(self->outputs, 0);
+    g_clear_pointer(&self->input, input_free);
+    self->backend = NULL;
+    self->session = NULL;
 }
 
-static void close_backend(Host *host)
+static void close_backend(WlrootsBackend *self)
 {
-    struct wlr_backend *backend = host->backend;
-    struct wlr_session *session = host->session;
-    forget_backend(host, NULL);
+    struct wlr_backend *backend = self->backend;
+    struct wlr_session *session = self->session;
+    forget_backend(self, NULL);
     if (backend)
         wlr_backend_destroy(backend);
     if (session)
@@ -187,138 +148,79 @@ static struct wlr_backend *create_console(struct wl_display *display)
     return wlr_backend_autocreate(display);
 }
 
-static bool start_backend(Host *host, struct wlr_backend *backend)
+static bool start_backend(WlrootsBackend *self, struct wlr_backend *backend)
 {
-    host->backend = backend;
-    host->session = wlr_backend_get_session(backend);
+    self->backend = backend;
+    self->session = wlr_backend_get_session(backend);
     struct wlr_renderer *renderer = wlr_renderer_autocreate(backend);
     if (!renderer)
         return false;
-    host->graphics = graphics_new(renderer, wlr_allocator_autocreate(backend, renderer));
-    if (!host->graphics->allocator)
+    self->graphics = graphics_new(renderer, wlr_allocator_autocreate(backend, renderer));
+    if (!self->graphics->allocator)
         return false;
 
-    host->input = input_new(backend, host->outputs, host->screen, host->events, host->data);
-    listener_start(&host->new_output, &backend->events.new_output, handle_new_output, host);
-    listener_start(&host->backend_destroy, &backend->events.destroy, forget_backend, host);
-    if (host->session)
-        listener_start(&host->session_active, &host->session->events.active, handle_session_active,
-                       host);
-    return wlr_backend_start(backend) && (host->session || host->outputs->len > 0);
+    self->input = input_new(backend, self->outputs, self->screen, self->events, self->data);
+    listener_start(&self->new_output, &backend->events.new_output, handle_new_output, self);
+    listener_start(&self->backend_destroy, &backend->events.destroy, forget_backend, self);
+    if (self->session)
+        listener_start(&self->session_active, &self->session->events.active, handle_session_active,
+                       self);
+    return wlr_backend_start(backend) && (self->session || self->outputs->len > 0);
 }
 
-static bool open_window(Host *host)
-{
-    if (has_variable("WAYLAND_DISPLAY") || !has_variable("DISPLAY"))
-        return false;
-    host->graphics = graphics_new(wlr_pixman_renderer_create(), NULL);
-    if (host->graphics->painter == &pixman_painter)
-        host->window = x11_window_open(host->screen, host->events, host->data);
-    if (!host->window)
-        g_clear_pointer(&host->graphics, graphics_free);
-    return host->window;
-}
-
-static bool open_backend(Host *host, struct wl_display *display)
+WlrootsBackend *wlroots_backend_open(struct wl_display *display, Size screen,
+                                     const BackendEvents *events, void *data)
 {
     static struct wlr_backend *(*const kinds[])(struct wl_display *) = {create_wayland, create_x11,
                                                                         create_console};
+    WlrootsBackend *self = g_new(WlrootsBackend, 1);
+    *self =
+        (WlrootsBackend){screen, events, data,
+                         .outputs = g_ptr_array_new_with_free_func((GDestroyNotify)output_free)};
     for (size_t i = 0; i < G_N_ELEMENTS(kinds); i++) {
         struct wlr_backend *backend = kinds[i](display);
-        if (backend && start_backend(host, backend))
-            return true;
-        close_backend(host);
-        g_clear_pointer(&host->graphics, graphics_free);
+        if (backend && start_backend(self, backend))
+            return self;
+        close_backend(self);
+        g_clear_pointer(&self->graphics, graphics_free);
         connection_lost = false;
     }
-    if (messages.last_error)
-        roda_print_note("running headless, as no display could be opened: %s", messages.last_error);
-    else
-        roda_print_note("running headless, as there is no display");
-    return false;
+    wlroots_backend_free(self);
+    return NULL;
 }
 
-Host *host_open(struct wl_display *display, Size screen, bool headless, const HostEvents *events,
-                void *data)
+void wlroots_backend_free(WlrootsBackend *self)
 {
-    Host *host = g_new(Host, 1);
-    *host = (Host){screen, events, data,
-                   .outputs = g_ptr_array_new_with_free_func((GDestroyNotify)output_free)};
-    wlr_log_init(WLR_ERROR, handle_log);
-    messages.probing = true;
-    if (headless || !(open_window(host) || open_backend(host, display))) {
-        host->graphics = graphics_new(wlr_pixman_renderer_create(), NULL);
-        host->stage = stage_new(screen, screen);
-        host->canvas = canvas_new(host->graphics, screen, false);
-    }
-    messages.probing = false;
-    g_clear_pointer(&messages.last_error, g_free);
-    return host;
-}
-
-void host_free(Host *host)
-{
-    if (!host)
+    if (!self)
         return;
-    close_backend(host);
-    g_ptr_array_unref(host->outputs);
-    x11_window_free(host->window);
-    stage_free(host->stage);
-    canvas_free(host->canvas);
-    graphics_free(host->graphics);
-    g_free(host);
+    close_backend(self);
+    g_ptr_array_unref(self->outputs);
+    graphics_free(self->graphics);
+    g_free(self);
 }
 
-Graphics *host_graphics(Host *host)
+Graphics *wlroots_backend_graphics(WlrootsBackend *self)
 {
-    return host->graphics;
+    return self->graphics;
 }
 
-void host_check_connection(Host *host)
+const GPtrArray *wlroots_backend_outputs(const WlrootsBackend *self)
+{
+    return self->outputs;
+}
+
+bool wlroots_backend_is_active(const WlrootsBackend *self)
+{
+    return !self->session || self->session->active;
+}
+
+void wlroots_backend_check_connection(WlrootsBackend *self)
 {
     if (!connection_lost)
         return;
-    close_backend(host);
+    close_backend(self);
     connection_lost = false;
-    host->events->closed(host->data);
-}
-
-gint64 host_frame_period(Host *host)
-{
-    int rate = host->outputs->len > 0 ? output_refresh_rate(host->outputs->pdata[0]) : 0;
-    return (gint64)G_USEC_PER_SEC * 1000 / (rate > 0 ? rate : USUAL_REFRESH_MHZ);
-}
-
-static bool paint_canvas(Stage *stage, Canvas *canvas, const Layer *root, gint64 now)
-{
-    g_auto(Region) damage = stage_advance(stage, root, now);
-    stage_paint(stage, canvas, &damage);
-    return !region_is_empty(&damage);
-}
-
-Painted host_paint(Host *host, const Layer *root, gint64 now)
-{
-    if (host->canvas)
-        return paint_canvas(host->stage, host->canvas, root, now) ? PAINTED : PAINTED_NOTHING;
-    if (host->window)
-        return x11_window_paint(host->window, host->graphics, root, now) ? PAINTED
-                                                                         : PAINTED_NOTHING;
-    Painted painted = PAINTED_NOTHING;
-    bool switched_away = host->session && !host->session->active;
-    for (guint i = host->outputs->len; i-- > 0 && !switched_away;)
-        if (output_paint(host->outputs->pdata[i], root, now))
-            painted = i == 0 ? PAINTED_AWAITING_REFRESH : PAINTED;
-    return painted;
-}
-
-bool host_read(Host *host, const Layer *root, gint64 now, pixman_image_t *image)
-{
-    if (host->canvas)
-        return host->graphics->painter->read(host->canvas, image);
-    g_autoptr(Stage) stage = stage_new(host->screen, host->screen);
-    g_autoptr(Canvas) canvas = canvas_new(host->graphics, host->screen, false);
-    return canvas && paint_canvas(stage, canvas, root, now) &&
-           host->graphics->painter->read(canvas, image);
+    self->events->closed(self->data);
 }
 
 #ifdef __SANITIZE_ADDRESS__

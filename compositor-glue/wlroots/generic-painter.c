@@ -3,7 +3,7 @@
  * box, so an operation is repeated for each rectangle of its region. A cropped sprite is drawn
  * whole and scissored, because not every renderer honours the origin of a source box.
  */
-#include "compositor-glue/wlroots/painter.h"
+#include "compositor-glue/wlroots/generic-painter.h"
 
 #include <drm_fourcc.h>
 #include <wlr/render/wlr_renderer.h>
@@ -11,7 +11,7 @@
 #include <wlr/types/wlr_matrix.h>
 #include <wlr/util/box.h>
 
-/* Edges further off the canvas are pulled in to here: renderers cannot place them. */
+/* Edges further off the target are pulled in to here: renderers cannot place them. */
 static const double reach = 32000;
 
 static void finish(Graphics *graphics)
@@ -23,13 +23,13 @@ static void finish(Graphics *graphics)
     graphics->bound = NULL;
 }
 
-static bool bind_canvas(Canvas *canvas)
+static bool bind_target(RenderTarget *target)
 {
-    Graphics *graphics = canvas->graphics;
-    if (graphics->bound != canvas->buffer) {
+    Graphics *graphics = target->graphics;
+    if (graphics->bound != target->buffer) {
         finish(graphics);
-        if (wlr_renderer_begin_with_buffer(graphics->renderer, canvas->buffer))
-            graphics->bound = canvas->buffer;
+        if (wlr_renderer_begin_with_buffer(graphics->renderer, target->buffer))
+            graphics->bound = target->buffer;
     }
     return graphics->bound != NULL;
 }
@@ -41,11 +41,11 @@ static struct wlr_box scissor(struct wlr_renderer *renderer, pixman_box32_t edge
     return box;
 }
 
-static void fill(Canvas *canvas, const Region *region, Color color, bool replace)
+static void fill(RenderTarget *target, const Region *region, Color color, bool replace)
 {
-    if (!bind_canvas(canvas))
+    if (!bind_target(target))
         return;
-    struct wlr_renderer *renderer = canvas->graphics->renderer;
+    struct wlr_renderer *renderer = target->graphics->renderer;
     const float channels[] = {color.red, color.green, color.blue, color.alpha};
     float identity[9];
     wlr_matrix_identity(identity);
@@ -60,63 +60,63 @@ static void fill(Canvas *canvas, const Region *region, Color color, bool replace
     }
 }
 
-static void draw_texture(Canvas *canvas, const Region *region, struct wlr_texture *texture,
+static void draw_texture(RenderTarget *target, const Region *region, struct wlr_texture *texture,
                          const float matrix[9], double alpha)
 {
-    if (!bind_canvas(canvas))
+    if (!bind_target(target))
         return;
     int count;
     const pixman_box32_t *boxes = pixman_region32_rectangles(region, &count);
     for (int i = 0; i < count; i++) {
-        scissor(canvas->graphics->renderer, boxes[i]);
-        wlr_render_texture_with_matrix(canvas->graphics->renderer, texture, matrix, (float)alpha);
+        scissor(target->graphics->renderer, boxes[i]);
+        wlr_render_texture_with_matrix(target->graphics->renderer, texture, matrix, (float)alpha);
     }
 }
 
-static void draw(Canvas *canvas, const Region *region, Sprite *sprite, Rect place, double alpha,
-                 bool replace)
+static void draw(RenderTarget *target, const Region *region, Sprite *sprite, Rect place,
+                 double alpha, bool replace)
 {
     if (replace)
-        fill(canvas, region, (Color){.alpha = 1}, true);
+        fill(target, region, (Color){.alpha = 1}, true);
     Rect whole = rect_map(rect_of_size(sprite->upright), mapping_between(sprite->crop, place));
     whole = (Rect){MAX(whole.x1, -reach), MAX(whole.y1, -reach), MIN(whole.x2, reach),
                    MIN(whole.y2, reach)};
     float matrix[9];
     sprite_matrix(sprite, whole, matrix);
     sprite_guard(sprite);
-    draw_texture(canvas, region, sprite->buffer->texture, matrix, alpha);
+    draw_texture(target, region, sprite->buffer->texture, matrix, alpha);
     sprite_unguard();
 }
 
-static void merge(Canvas *canvas, const Region *region, Canvas *source, double alpha)
+static void merge(RenderTarget *target, const Region *region, RenderTarget *source, double alpha)
 {
     /* Textures are made and destroyed only outside a rendering pass. */
-    finish(canvas->graphics);
+    finish(target->graphics);
     struct wlr_texture *texture =
-        wlr_texture_from_buffer(canvas->graphics->renderer, source->buffer);
+        wlr_texture_from_buffer(target->graphics->renderer, source->buffer);
     if (!texture)
         return;
     float matrix[9];
     wlr_matrix_identity(matrix);
     wlr_matrix_scale(matrix, (float)source->size.width, (float)source->size.height);
-    draw_texture(canvas, region, texture, matrix, alpha);
-    finish(canvas->graphics);
+    draw_texture(target, region, texture, matrix, alpha);
+    finish(target->graphics);
     wlr_texture_destroy(texture);
 }
 
-static bool read_pixels(Canvas *canvas, pixman_image_t *image)
+static bool read_pixels(RenderTarget *target, pixman_image_t *image)
 {
-    int width = canvas->size.width;
-    int height = canvas->size.height;
+    int width = target->size.width;
+    int height = target->size.height;
     /* The one order of channels that every GLES 2 driver can read. */
     pixman_image_t *swapped = pixman_image_create_bits(PIXMAN_x8b8g8r8, width, height, NULL, 0);
     if (!swapped)
         return false;
-    bool read = bind_canvas(canvas) &&
-                wlr_renderer_read_pixels(canvas->graphics->renderer, DRM_FORMAT_XBGR8888, NULL,
+    bool read = bind_target(target) &&
+                wlr_renderer_read_pixels(target->graphics->renderer, DRM_FORMAT_XBGR8888, NULL,
                                          pixman_image_get_stride(swapped), width, height, 0, 0, 0,
                                          0, pixman_image_get_data(swapped));
-    finish(canvas->graphics);
+    finish(target->graphics);
     pixman_image_composite32(PIXMAN_OP_SRC, swapped, NULL, image, 0, 0, 0, 0, 0, 0, width, height);
     pixman_image_unref(swapped);
     return read;

@@ -25,7 +25,7 @@ enum {
 struct Input {
     struct wlr_backend *backend;
     GPtrArray *outputs;
-    const HostEvents *events;
+    const BackendEvents *events;
     void *data;
     GPtrArray *devices;
     Listener new_input;
@@ -48,7 +48,7 @@ static void handle_key(void *owner, void *data)
     const struct wlr_event_keyboard_key *event = data;
     bool pressed = event->state == WL_KEYBOARD_KEY_STATE_PRESSED;
     if (!input->keyboard)
-        input->keyboard = keyboard_new(host_keymap_load(input->backend, device->source));
+        input->keyboard = keyboard_new(keymap_load(input->backend, device->source));
 
     Keystroke stroke = keyboard_feed(input->keyboard, event->keycode, pressed);
     struct wlr_session *session = wlr_backend_get_session(input->backend);
@@ -181,7 +181,7 @@ static void handle_new_input(void *owner, void *event)
 }
 
 Input *input_new(struct wlr_backend *backend, GPtrArray *outputs, Size screen,
-                 const HostEvents *events, void *data)
+                 const BackendEvents *events, void *data)
 {
     Input *input = g_new(Input, 1);
     *input = (Input){

@@ -8,7 +8,7 @@
 #include <wlr/backend/wayland.h>
 #include <wlr/backend/x11.h>
 
-#include "compositor-glue/x11/input.h"
+#include "compositor-glue/input/x11-keymap.h"
 
 typedef struct {
     struct xkb_context *context;
@@ -58,7 +58,7 @@ static void ask_wayland(Loading *loading, struct wl_display *display, struct wl_
     wl_event_queue_destroy(queue);
 }
 
-struct xkb_keymap *host_keymap_load(struct wlr_backend *backend, struct wlr_input_device *keyboard)
+struct xkb_keymap *keymap_load(struct wlr_backend *backend, struct wlr_input_device *keyboard)
 {
     Loading loading = {.context = xkb_context_new(XKB_CONTEXT_NO_FLAGS)};
     if (!loading.context)

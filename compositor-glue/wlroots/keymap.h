@@ -1,4 +1,4 @@
-/* The layout of the host's keyboard, which wlroots does not pass on. */
+/* The layout of the keyboard, which wlroots does not pass on. */
 #pragma once
 
 struct wlr_backend;
@@ -8,4 +8,4 @@ struct wlr_input_device;
  * The display server's keymap, or else the one that XKB_DEFAULT_LAYOUT and its like describe.
  * NULL if there is none to be had.
  */
-struct xkb_keymap *host_keymap_load(struct wlr_backend *backend, struct wlr_input_device *keyboard);
+struct xkb_keymap *keymap_load(struct wlr_backend *backend, struct wlr_input_device *keyboard);

@@ -11,7 +11,7 @@
 #include <wlr/types/wlr_output.h>
 #include <wlr/xcursor.h>
 
-#include "compositor-glue/backend.h"
+#include "compositor-glue/base/backend-events.h"
 #include "compositor-glue/wlroots/listener.h"
 
 enum {
@@ -25,7 +25,8 @@ struct Output {
     Size screen;
     const OutputEvents *events;
     void *data;
-    Stage *stage;                      /* NULL when all must be painted anew */
+    void *contents; /* NULL when all must be painted anew */
+    GDestroyNotify free_contents;
     Region damage;                     /* since the last frame */
     Region history[REMEMBERED_FRAMES]; /* of the frames before, the latest first */
     bool behind;                       /* it was busy when a frame came */
@@ -54,9 +55,21 @@ static void handle_damage(void *owner, void *event)
     output->events->exposed(output->data);
 }
 
+void *output_contents(const Output *output)
+{
+    return output->contents;
+}
+
+void output_set_contents(Output *output, void *contents, GDestroyNotify free_contents)
+{
+    g_clear_pointer(&output->contents, output->free_contents);
+    output->contents = contents;
+    output->free_contents = free_contents;
+}
+
 void output_invalidate(Output *output)
 {
-    g_clear_pointer(&output->stage, stage_free);
+    output_set_contents(output, NULL, NULL);
     output->events->exposed(output->data);
 }
 
@@ -129,7 +142,7 @@ void output_free(Output *output)
     listener_stop(&output->damaged);
     listener_stop(&output->mode);
     listener_stop(&output->destroy);
-    stage_free(output->stage);
+    output_set_contents(output, NULL, NULL);
     pixman_region32_fini(&output->damage);
     for (int i = 0; i < REMEMBERED_FRAMES; i++)
         pixman_region32_fini(&output->history[i]);
@@ -158,33 +171,41 @@ static Region stale_region(const Output *output, int age)
     return region_within(&stale, whole);
 }
 
-static bool paint_back_buffer(Output *output, int age)
+bool output_is_ready(Output *output)
 {
-    struct wlr_output *device = output->device;
-    g_autoptr(Canvas) canvas = canvas_wrap(output->graphics, device->back_buffer);
-    if (!canvas)
-        return false;
-    g_auto(Region) stale = stale_region(output, age);
-    stage_paint(output->stage, canvas, &stale);
-    if (output->cursor && output->cursor != device->hardware_cursor &&
-        wlr_renderer_begin_with_buffer(device->renderer, device->back_buffer)) {
-        wlr_output_render_software_cursors(device, &stale);
-        wlr_renderer_end(device->renderer);
-    }
-    return true;
+    Size size = output_size(output);
+    output->behind = output->device->frame_pending;
+    return !output->behind && output->device->enabled && MIN(size.width, size.height) >= 1 &&
+           MAX(size.width, size.height) <= MAX_SIDE;
 }
 
-static bool send_frame(Output *output)
+RenderTarget *output_begin_frame(Output *output, const Region *changed, Region *stale)
 {
+    struct wlr_output *device = output->device;
+    region_add(&output->damage, changed);
     int age;
-    if (!wlr_output_attach_render(output->device, &age))
-        return false;
-    if (!paint_back_buffer(output, age)) {
-        wlr_output_rollback(output->device);
-        return false;
+    if ((region_is_empty(&output->damage) && !device->needs_frame) ||
+        !wlr_output_attach_render(device, &age))
+        return NULL;
+    RenderTarget *target = render_target_wrap(output->graphics, device->back_buffer);
+    if (target)
+        region_replace(stale, stale_region(output, age));
+    else
+        wlr_output_rollback(device);
+    return target;
+}
+
+bool output_end_frame(Output *output, RenderTarget *target, const Region *stale)
+{
+    struct wlr_output *device = output->device;
+    if (output->cursor && output->cursor != device->hardware_cursor &&
+        wlr_renderer_begin_with_buffer(device->renderer, device->back_buffer)) {
+        wlr_output_render_software_cursors(device, (Region *)stale);
+        wlr_renderer_end(device->renderer);
     }
-    wlr_output_set_damage(output->device, &output->damage);
-    if (!wlr_output_commit(output->device))
+    render_target_free(target);
+    wlr_output_set_damage(device, &output->damage);
+    if (!wlr_output_commit(device))
         return false;
 
     pixman_region32_fini(&output->history[REMEMBERED_FRAMES - 1]);
@@ -193,22 +214,6 @@ static bool send_frame(Output *output)
     output->history[0] = output->damage;
     output->damage = region_empty();
     return true;
-}
-
-bool output_paint(Output *output, const Layer *root, gint64 now)
-{
-    struct wlr_output *device = output->device;
-    Size size = output_size(output);
-    output->behind = device->frame_pending;
-    if (output->behind || !device->enabled || MIN(size.width, size.height) < 1 ||
-        MAX(size.width, size.height) > MAX_SIDE)
-        return false;
-
-    if (!output->stage)
-        output->stage = stage_new(output->screen, size);
-    g_auto(Region) changed = stage_advance(output->stage, root, now);
-    region_add(&output->damage, &changed);
-    return (!region_is_empty(&output->damage) || device->needs_frame) && send_frame(output);
 }
 
 static void load_cursor_image(struct wlr_output_cursor *cursor)

@@ -1,7 +1,7 @@
 /* One window or monitor, which shows the logical screen letterboxed at its own resolution. */
 #pragma once
 
-#include "compositor-glue/backend.h"
+#include "compositor-glue/wlroots/render-target.h"
 
 struct wlr_output;
 
@@ -23,8 +23,21 @@ Size output_size(const Output *output);
 /* In mHz; 0 if unknown. */
 int output_refresh_rate(const Output *output);
 
-/* Returns whether a frame was sent. One that is busy says `exposed` when it no longer is. */
-bool output_paint(Output *output, const Layer *root, gint64 now);
+/* Whether it can take a frame now. One that is busy says `exposed` when it no longer is. */
+bool output_is_ready(Output *output);
+
+/*
+ * Takes the pixels that differ from the last frame. Returns the buffer to paint on, and puts in
+ * `stale` what must be painted there; or NULL, if no frame is needed or there is no buffer.
+ */
+RenderTarget *output_begin_frame(Output *output, const Region *changed, Region *stale);
+
+/* Takes back that buffer, and adds the cursor. Returns whether the frame was sent. */
+bool output_end_frame(Output *output, RenderTarget *target, const Region *stale);
+
+/* The caller's record of what is on it. That is freed, and NULL again, when it is forgotten. */
+void *output_contents(const Output *output);
+void output_set_contents(Output *output, void *contents, GDestroyNotify free_contents);
 
 /* Forgets what is on it. */
 void output_invalidate(Output *output);

@@ -1,5 +1,5 @@
 /* Buffers to paint on: plain memory for the pixman renderer, the allocator's for a GPU. */
-#include "compositor-glue/wlroots/painter.h"
+#include "compositor-glue/wlroots/render-target.h"
 
 #include <drm_fourcc.h>
 #include <wlr/render/allocator.h>
@@ -18,8 +18,13 @@ Graphics *graphics_new(struct wlr_renderer *renderer, struct wlr_allocator *allo
     bool generic =
         !wlr_renderer_is_pixman(renderer) || g_strcmp0(g_getenv("RODA_RENDERER"), "generic") == 0;
     Graphics *graphics = g_new(Graphics, 1);
-    *graphics = (Graphics){generic ? &generic_painter : &pixman_painter, renderer, allocator};
+    *graphics = (Graphics){generic, renderer, allocator};
     return graphics;
+}
+
+Graphics *graphics_new_software(void)
+{
+    return graphics_new(wlr_pixman_renderer_create(), NULL);
 }
 
 void graphics_free(Graphics *graphics)
@@ -81,7 +86,7 @@ static struct wlr_buffer *allocate_on_gpu(struct wlr_allocator *allocator, Size 
     return buffer;
 }
 
-Canvas *canvas_new(Graphics *graphics, Size size, bool has_alpha)
+RenderTarget *render_target_new(Graphics *graphics, Size size, bool has_alpha)
 {
     guint32 format = has_alpha ? DRM_FORMAT_ARGB8888 : DRM_FORMAT_XRGB8888;
     struct wlr_buffer *buffer = wlr_renderer_is_pixman(graphics->renderer)
@@ -89,9 +94,9 @@ Canvas *canvas_new(Graphics *graphics, Size size, bool has_alpha)
                                     : allocate_on_gpu(graphics->allocator, size, format);
     if (!buffer)
         return NULL;
-    Canvas *canvas = canvas_wrap(graphics, buffer);
+    RenderTarget *target = render_target_wrap(graphics, buffer);
     wlr_buffer_drop(buffer);
-    return canvas;
+    return target;
 }
 
 /* Buffers that the compositor allocates stay mapped, so the image outlasts the access. */
@@ -110,24 +115,25 @@ static pixman_image_t *image_of(struct wlr_buffer *buffer)
                                              buffer->width, buffer->height, data, (int)stride);
 }
 
-Canvas *canvas_wrap(Graphics *graphics, struct wlr_buffer *buffer)
+RenderTarget *render_target_wrap(Graphics *graphics, struct wlr_buffer *buffer)
 {
     pixman_image_t *image = NULL;
-    if (graphics->painter == &pixman_painter) {
+    if (!graphics->is_generic) {
         image = image_of(buffer);
         if (!image)
             return NULL;
     }
-    Canvas *canvas = g_new(Canvas, 1);
-    *canvas = (Canvas){graphics, {buffer->width, buffer->height}, wlr_buffer_lock(buffer), image};
-    return canvas;
+    RenderTarget *target = g_new(RenderTarget, 1);
+    *target =
+        (RenderTarget){graphics, {buffer->width, buffer->height}, wlr_buffer_lock(buffer), image};
+    return target;
 }
 
-void canvas_free(Canvas *canvas)
+void render_target_free(RenderTarget *target)
 {
-    if (!canvas)
+    if (!target)
         return;
-    g_clear_pointer(&canvas->image, pixman_image_unref);
-    wlr_buffer_unlock(canvas->buffer);
-    g_free(canvas);
+    g_clear_pointer(&target->image, pixman_image_unref);
+    wlr_buffer_unlock(target->buffer);
+    g_free(target);
 }

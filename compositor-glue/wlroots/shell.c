@@ -3,8 +3,8 @@
  * The seat has no devices, since keys and the pointer reach players through the formatter.
  *
  * libwayland drops a client whose socket is full, so one that falls behind must be sent little. A
- * view has at most one unacknowledged size, and none is sent while its client's socket is backed
- * up.
+ * toplevel has at most one unacknowledged size, and none is sent while its client's socket is
+ * backed up.
  */
 #include "compositor-glue/wlroots/shell.h"
 
@@ -26,14 +26,14 @@
 
 enum {
     MAX_POPUP_DEPTH = 16,
-    SOCKET_BYTES = 1 << 20, /* room for an event to each of thousands of views at once */
+    SOCKET_BYTES = 1 << 20, /* room for an event to each of thousands of toplevels at once */
 };
 
 struct Shell {
     struct wl_display *display;
     ScreenGlobal *screen;
     GHashTable *clients; /* by number */
-    GQueue views;        /* newest first */
+    GQueue toplevels;    /* newest first */
     const ShellEvents *events;
     void *data;
     Listener new_surface, new_xdg_surface;
@@ -50,7 +50,7 @@ typedef struct {
     Listener commit, destroy;
 } SurfaceWatch;
 
-struct View {
+struct Toplevel {
     Shell *shell;
     struct wlr_xdg_surface *xdg;
     guint32 client;
@@ -105,13 +105,13 @@ static int handle_room(int fd, uint32_t mask, void *data)
     return 0;
 }
 
-static bool client_has_room(View *view)
+static bool client_has_room(Toplevel *toplevel)
 {
-    Shell *shell = view->shell;
-    Client *client = g_hash_table_lookup(shell->clients, GUINT_TO_POINTER(view->client));
+    Shell *shell = toplevel->shell;
+    Client *client = g_hash_table_lookup(shell->clients, GUINT_TO_POINTER(toplevel->client));
     if (!client || client->room_watch)
         return false;
-    struct pollfd room = {.fd = wl_client_get_fd(view->xdg->client->client), .events = POLLOUT};
+    struct pollfd room = {.fd = wl_client_get_fd(toplevel->xdg->client->client), .events = POLLOUT};
     if (poll(&room, 1, 0) != 0)
         return true;
     client->room_watch = wl_event_loop_add_fd(wl_display_get_event_loop(shell->display), room.fd,
@@ -124,21 +124,22 @@ static bool same_size(Size a, Size b)
     return a.width == b.width && a.height == b.height;
 }
 
-static void offer_size(View *view)
+static void offer_size(Toplevel *toplevel)
 {
-    struct wlr_xdg_surface *xdg = view->xdg;
-    if (same_size(view->wanted, view->sent))
+    struct wlr_xdg_surface *xdg = toplevel->xdg;
+    if (same_size(toplevel->wanted, toplevel->sent))
         return;
     /* A configure that is only scheduled can still be changed for nothing. */
-    bool unacknowledged = view->size_serial && !wl_list_empty(&xdg->configure_list);
-    if (!xdg->configure_idle && (unacknowledged || !client_has_room(view)))
+    bool unacknowledged = toplevel->size_serial && !wl_list_empty(&xdg->configure_list);
+    if (!xdg->configure_idle && (unacknowledged || !client_has_room(toplevel)))
         return;
-    view->sent = view->wanted;
-    view->size_serial = wlr_xdg_toplevel_set_size(xdg, view->sent.width, view->sent.height);
+    toplevel->sent = toplevel->wanted;
+    toplevel->size_serial =
+        wlr_xdg_toplevel_set_size(xdg, toplevel->sent.width, toplevel->sent.height);
 }
 
-/* The view that a toplevel, subsurface or popup belongs to, if any. */
-static View *view_of(struct wlr_surface *surface)
+/* The toplevel that a surface, subsurface or popup belongs to, if any. */
+static Toplevel *toplevel_of(struct wlr_surface *surface)
 {
     for (int depth = 0; surface && depth < MAX_POPUP_DEPTH; depth++) {
         struct wlr_surface *root = wlr_surface_get_root_surface(surface);
@@ -152,33 +153,33 @@ static View *view_of(struct wlr_surface *surface)
     return NULL;
 }
 
-static bool capture(View *view, struct wlr_surface *committed)
+static bool capture(Toplevel *toplevel, struct wlr_surface *committed)
 {
     Picture *picture =
-        view->xdg->mapped ? picture_capture(view->xdg, view->picture, committed) : NULL;
+        toplevel->xdg->mapped ? picture_capture(toplevel->xdg, toplevel->picture, committed) : NULL;
     if (!picture)
         return false;
-    picture_unref(view->picture);
-    view->picture = picture;
+    picture_unref(toplevel->picture);
+    toplevel->picture = picture;
     return true;
 }
 
 static void handle_commit(void *owner, void *surface)
 {
-    View *view = view_of(surface);
-    if (!view)
+    Toplevel *toplevel = toplevel_of(surface);
+    if (!toplevel)
         return;
-    capture(view, surface);
-    view->shell->events->changed(view->shell->data, view);
+    capture(toplevel, surface);
+    toplevel->shell->events->changed(toplevel->shell->data, toplevel);
 }
 
 void shell_refresh(Shell *shell)
 {
-    for (GList *link = shell->views.head; link; link = link->next) {
-        View *view = link->data;
-        offer_size(view);
-        if (view->picture && view->picture->sprites->len > 1 && capture(view, NULL))
-            shell->events->changed(shell->data, view);
+    for (GList *link = shell->toplevels.head; link; link = link->next) {
+        Toplevel *toplevel = link->data;
+        offer_size(toplevel);
+        if (toplevel->picture && toplevel->picture->sprites->len > 1 && capture(toplevel, NULL))
+            shell->events->changed(shell->data, toplevel);
     }
 }
 
@@ -200,29 +201,29 @@ static void handle_new_surface(void *owner, void *event)
 
 static void handle_title(void *owner, void *event)
 {
-    View *view = owner;
-    Shell *shell = view->shell;
-    const char *title = view->xdg->toplevel->title;
-    if (g_strcmp0(title, view->title) == 0)
+    Toplevel *toplevel = owner;
+    Shell *shell = toplevel->shell;
+    const char *title = toplevel->xdg->toplevel->title;
+    if (g_strcmp0(title, toplevel->title) == 0)
         return;
-    if (view->title)
-        shell->events->unnamed(shell->data, view);
-    g_free(view->title);
-    view->title = g_strdup(title);
-    shell->events->named(shell->data, view);
+    if (toplevel->title)
+        shell->events->unnamed(shell->data, toplevel);
+    g_free(toplevel->title);
+    toplevel->title = g_strdup(title);
+    shell->events->named(shell->data, toplevel);
 }
 
-static void handle_view_destroy(void *owner, void *event)
+static void handle_toplevel_destroy(void *owner, void *event)
 {
-    View *view = owner;
-    view->shell->events->unnamed(view->shell->data, view);
-    g_queue_remove(&view->shell->views, view);
-    view->xdg->data = NULL;
-    listener_stop(&view->set_title);
-    listener_stop(&view->destroy);
-    picture_unref(view->picture);
-    g_free(view->title);
-    g_free(view);
+    Toplevel *toplevel = owner;
+    toplevel->shell->events->unnamed(toplevel->shell->data, toplevel);
+    g_queue_remove(&toplevel->shell->toplevels, toplevel);
+    toplevel->xdg->data = NULL;
+    listener_stop(&toplevel->set_title);
+    listener_stop(&toplevel->destroy);
+    picture_unref(toplevel->picture);
+    g_free(toplevel->title);
+    g_free(toplevel);
 }
 
 /* Comes with the first commit, in time for the first configure to carry a layer's size. */
@@ -233,22 +234,22 @@ static void handle_new_xdg_surface(void *owner, void *event)
     if (xdg->role != WLR_XDG_SURFACE_ROLE_TOPLEVEL)
         return;
 
-    View *view = g_new0(View, 1);
-    view->shell = shell;
-    view->xdg = xdg;
-    view->client =
+    Toplevel *toplevel = g_new0(Toplevel, 1);
+    toplevel->shell = shell;
+    toplevel->xdg = xdg;
+    toplevel->client =
         ((Client *)wl_client_get_destroy_listener(xdg->client->client, forget_client))->number;
-    xdg->data = view;
-    g_queue_push_head(&shell->views, view);
-    listener_start(&view->set_title, &xdg->toplevel->events.set_title, handle_title, view);
-    listener_start(&view->destroy, &xdg->events.destroy, handle_view_destroy, view);
+    xdg->data = toplevel;
+    g_queue_push_head(&shell->toplevels, toplevel);
+    listener_start(&toplevel->set_title, &xdg->toplevel->events.set_title, handle_title, toplevel);
+    listener_start(&toplevel->destroy, &xdg->events.destroy, handle_toplevel_destroy, toplevel);
 
     /* So that toolkits draw no shadow, and do not dim themselves. */
     wlr_xdg_toplevel_set_tiled(xdg,
                                WLR_EDGE_TOP | WLR_EDGE_BOTTOM | WLR_EDGE_LEFT | WLR_EDGE_RIGHT);
     wlr_xdg_toplevel_set_activated(xdg, true);
     screen_global_enter(shell->screen, xdg->surface->resource);
-    handle_title(view, NULL);
+    handle_title(toplevel, NULL);
 }
 
 Shell *shell_new(struct wl_display *display, struct wlr_renderer *renderer, Size screen)
@@ -288,38 +289,38 @@ void shell_free(Shell *shell)
     g_free(shell);
 }
 
-bool view_is_named(const View *view, guint32 client, const char *title)
+bool toplevel_is_named(const Toplevel *toplevel, guint32 client, const char *title)
 {
-    return view->client == client && title && g_strcmp0(view->title, title) == 0;
+    return toplevel->client == client && title && g_strcmp0(toplevel->title, title) == 0;
 }
 
-View *shell_find_view(Shell *shell, guint32 client, const char *title)
+Toplevel *shell_find_toplevel(Shell *shell, guint32 client, const char *title)
 {
-    for (GList *link = shell->views.head; link; link = link->next)
-        if (view_is_named(link->data, client, title))
+    for (GList *link = shell->toplevels.head; link; link = link->next)
+        if (toplevel_is_named(link->data, client, title))
             return link->data;
     return NULL;
 }
 
-Picture *view_picture(const View *view)
+Picture *toplevel_picture(const Toplevel *toplevel)
 {
-    return view->picture;
+    return toplevel->picture;
 }
 
-bool view_configure(View *view, Size size)
+bool toplevel_configure(Toplevel *toplevel, Size size)
 {
-    if (same_size(size, view->wanted))
+    if (same_size(size, toplevel->wanted))
         return false;
-    view->wanted = size;
-    offer_size(view);
+    toplevel->wanted = size;
+    offer_size(toplevel);
     return true;
 }
 
-bool view_has_answered(const View *view)
+bool toplevel_has_answered(const Toplevel *toplevel)
 {
-    return same_size(view->wanted, view->sent) &&
-           (!view->size_serial ||
-            (gint32)(view->xdg->current.configure_serial - view->size_serial) >= 0);
+    return same_size(toplevel->wanted, toplevel->sent) &&
+           (!toplevel->size_serial ||
+            (gint32)(toplevel->xdg->current.configure_serial - toplevel->size_serial) >= 0);
 }
 
 typedef struct {
@@ -334,9 +335,9 @@ static void send_frame_done(struct wlr_surface *surface, int x, int y, void *dat
     wlr_surface_send_frame_done(surface, &done->when);
 }
 
-bool view_send_frame_done(View *view, gint64 now)
+bool toplevel_send_frame_done(Toplevel *toplevel, gint64 now)
 {
     FrameDone done = {.when = {now / G_USEC_PER_SEC, now % G_USEC_PER_SEC * 1000}};
-    wlr_xdg_surface_for_each_surface(view->xdg, send_frame_done, &done);
+    wlr_xdg_surface_for_each_surface(toplevel->xdg, send_frame_done, &done);
     return done.sent;
 }

@@ -7,15 +7,15 @@ struct wl_display;
 struct wlr_renderer;
 
 typedef struct Shell Shell;
-typedef struct View View; /* a toplevel */
+typedef struct Toplevel Toplevel;
 
 typedef struct {
-    /* The view is new, or has a new title. */
-    void (*named)(void *data, View *view);
-    /* The view is about to go, or to lose its title. */
-    void (*unnamed)(void *data, View *view);
+    /* The toplevel is new, or has a new title. */
+    void (*named)(void *data, Toplevel *toplevel);
+    /* The toplevel is about to go, or to lose its title. */
+    void (*unnamed)(void *data, Toplevel *toplevel);
     /* It has committed, or a part of it has gone. */
-    void (*changed)(void *data, View *view);
+    void (*changed)(void *data, Toplevel *toplevel);
 } ShellEvents;
 
 Shell *shell_new(struct wl_display *display, struct wlr_renderer *renderer, Size screen);
@@ -28,8 +28,8 @@ void shell_free(Shell *shell);
 bool shell_add_client(Shell *shell, guint32 number, int fd, GError **error);
 bool shell_has_client(Shell *shell, guint32 number);
 
-/* The newest such view, or NULL. */
-View *shell_find_view(Shell *shell, guint32 client, const char *title);
+/* The newest such toplevel, or NULL. */
+Toplevel *shell_find_toplevel(Shell *shell, guint32 client, const char *title);
 
 /*
  * Call after clients have been dispatched, to notice the subsurfaces that they took away and to
@@ -37,14 +37,14 @@ View *shell_find_view(Shell *shell, guint32 client, const char *title);
  */
 void shell_refresh(Shell *shell);
 
-bool view_is_named(const View *view, guint32 client, const char *title);
+bool toplevel_is_named(const Toplevel *toplevel, guint32 client, const char *title);
 
 /* NULL until it has had a buffer. */
-Picture *view_picture(const View *view);
+Picture *toplevel_picture(const Toplevel *toplevel);
 
 /* Returns whether that is a new size. Until it is sent, it counts as unanswered. */
-bool view_configure(View *view, Size size);
-bool view_has_answered(const View *view);
+bool toplevel_configure(Toplevel *toplevel, Size size);
+bool toplevel_has_answered(const Toplevel *toplevel);
 
 /* Returns whether any frame callback was waiting. */
-bool view_send_frame_done(View *view, gint64 now);
+bool toplevel_send_frame_done(Toplevel *toplevel, gint64 now);

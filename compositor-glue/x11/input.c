@@ -1,10 +1,10 @@
 #include "compositor-glue/x11/input.h"
 
 #include <xcb/xkb.h>
-#include <xkbcommon/xkbcommon-x11.h>
 
 #include "compositor-glue/input/keyboard.h"
 #include "compositor-glue/input/pointer.h"
+#include "compositor-glue/input/x11-keymap.h"
 
 enum {
     FIRST_KEYCODE = 8, /* which is evdev's 0 */
@@ -13,21 +13,11 @@ enum {
 
 struct X11Input {
     xcb_connection_t *connection;
-    const HostEvents *events;
+    const BackendEvents *events;
     void *data;
     Keyboard *keyboard; /* made at the first key, since a keymap takes a while to load */
     Pointer *pointer;
 };
-
-struct xkb_keymap *x11_keymap_load(xcb_connection_t *connection, struct xkb_context *context)
-{
-    bool has_xkb =
-        !xcb_connection_has_error(connection) &&
-        xkb_x11_setup_xkb_extension(connection, XKB_X11_MIN_MAJOR_XKB_VERSION,
-                                    XKB_X11_MIN_MINOR_XKB_VERSION, 0, NULL, NULL, NULL, NULL);
-    gint32 device = has_xkb ? xkb_x11_get_core_keyboard_device_id(connection) : -1;
-    return device < 0 ? NULL : xkb_x11_keymap_new_from_device(context, connection, device, 0);
-}
 
 static Keyboard *load_keyboard(xcb_connection_t *connection)
 {
@@ -72,7 +62,7 @@ void x11_input_handle(X11Input *input, const xcb_generic_event_t *event, Size wi
             feed_key(input, keycode, false);
 }
 
-X11Input *x11_input_new(xcb_connection_t *connection, Size screen, const HostEvents *events,
+X11Input *x11_input_new(xcb_connection_t *connection, Size screen, const BackendEvents *events,
                         void *data)
 {
     X11Input *input = g_new(X11Input, 1);

@@ -2,9 +2,9 @@
 #pragma once
 
 #include <xcb/xcb.h>
-#include <xkbcommon/xkbcommon.h>
 
-#include "compositor-glue/backend.h"
+#include "compositor-glue/base/backend-events.h"
+#include "compositor-glue/base/geometry.h"
 
 #define X11_INPUT_EVENTS                                                                           \
     (XCB_EVENT_MASK_KEY_PRESS | XCB_EVENT_MASK_KEY_RELEASE | XCB_EVENT_MASK_BUTTON_PRESS |         \
@@ -12,12 +12,9 @@
 
 typedef struct X11Input X11Input;
 
-X11Input *x11_input_new(xcb_connection_t *connection, Size screen, const HostEvents *events,
+X11Input *x11_input_new(xcb_connection_t *connection, Size screen, const BackendEvents *events,
                         void *data);
 void x11_input_free(X11Input *input);
 
 /* Ignores events that are not input. */
 void x11_input_handle(X11Input *input, const xcb_generic_event_t *event, Size window);
-
-/* The server's own, or NULL. */
-struct xkb_keymap *x11_keymap_load(xcb_connection_t *connection, struct xkb_context *context);

@@ -5,6 +5,7 @@
 #include <xcb/shm.h>
 
 #include "compositor-glue/base/timer.h"
+#include "compositor-glue/paint/frame-composer.h"
 #include "compositor-glue/x11/input.h"
 
 #define WINDOW_CLASS "roda\0" WINDOW_TITLE
@@ -19,13 +20,13 @@ typedef struct {
     xcb_shm_seg_t segment;
     pixman_image_t *image; /* NULL if there is no buffer */
     Size size;
-    Stage *stage;
+    FrameComposer *composer;
 } Buffer;
 
 struct X11Window {
     GSource source;
     Size screen, size;
-    const HostEvents *events;
+    const BackendEvents *events;
     void *data;
     xcb_connection_t *connection;
     xcb_generic_event_t *next_event;
@@ -52,7 +53,7 @@ static void drop_buffer(X11Window *self)
     xcb_shm_detach(self->connection, buffer->segment);
     munmap(pixman_image_get_data(buffer->image), byte_count(buffer->size));
     pixman_image_unref(buffer->image);
-    stage_free(buffer->stage);
+    frame_composer_free(buffer->composer);
     *buffer = (Buffer){0};
 }
 
@@ -114,10 +115,11 @@ bool x11_window_paint(X11Window *self, Graphics *graphics, const Layer *root, gi
     if (self->behind || g_source_is_destroyed(&self->source) || (!fits(self) && !make_buffer(self)))
         return false;
     Buffer *buffer = &self->buffer;
-    if (!buffer->stage)
-        buffer->stage = stage_new(self->screen, buffer->size);
-    g_auto(Region) damage = stage_advance(buffer->stage, root, now);
-    stage_paint(buffer->stage, &(Canvas){graphics, buffer->size, NULL, buffer->image}, &damage);
+    if (!buffer->composer)
+        buffer->composer = frame_composer_new(self->screen, buffer->size);
+    g_auto(Region) damage = frame_composer_advance(buffer->composer, root, now);
+    frame_composer_paint(buffer->composer,
+                         &(RenderTarget){graphics, buffer->size, NULL, buffer->image}, &damage);
     copy_to_window(self, &damage);
     return !region_is_empty(&damage);
 }
@@ -126,7 +128,7 @@ static void handle_expose(X11Window *self, const xcb_expose_event_t *event)
 {
     g_auto(Region) area = region_of_rect(rect_at(event->x, event->y, event->width, event->height));
     g_auto(Region) painted = region_within(&area, rect_of_size(self->buffer.size));
-    if (self->buffer.stage && fits(self))
+    if (self->buffer.composer && fits(self))
         copy_to_window(self, &painted);
 }
 
@@ -217,7 +219,7 @@ static const xcb_screen_t *suitable_screen(xcb_connection_t *connection, int num
                : NULL;
 }
 
-static void introduce(X11Window *self)
+static void set_properties(X11Window *self)
 {
     enum {
         PROTOCOLS,
@@ -259,12 +261,12 @@ static void show(X11Window *self, const xcb_screen_t *on)
                       XCB_CW_BACK_PIXEL | XCB_CW_EVENT_MASK, attributes);
     self->context = xcb_generate_id(self->connection);
     xcb_create_gc(self->connection, self->context, self->id, 0, NULL);
-    introduce(self);
+    set_properties(self);
     xcb_map_window(self->connection, self->id);
     xcb_flush(self->connection);
 }
 
-X11Window *x11_window_open(Size screen, const HostEvents *events, void *data)
+X11Window *x11_window_open(Size screen, const BackendEvents *events, void *data)
 {
     static GSourceFuncs functions = {.prepare = prepare, .dispatch = dispatch};
     X11Window *self = (X11Window *)g_source_new(&functions, sizeof(X11Window));

@@ -5,13 +5,15 @@
  */
 #pragma once
 
-#include "compositor-glue/backend.h"
+#include "compositor-glue/base/backend-events.h"
+#include "compositor-glue/scene/scene.h"
+#include "compositor-glue/wlroots/render-target.h"
 
 typedef struct X11Window X11Window;
 
 /* NULL if the server cannot be reached, has a GPU, or cannot share memory with this process. */
-X11Window *x11_window_open(Size screen, const HostEvents *events, void *data);
+X11Window *x11_window_open(Size screen, const BackendEvents *events, void *data);
 void x11_window_free(X11Window *window);
 
-/* Whether anything was painted. `graphics` must have the pixman painter. */
+/* Whether anything was painted. `graphics` must be on the pixman path. */
 bool x11_window_paint(X11Window *window, Graphics *graphics, const Layer *root, gint64 now);

@@ -1,0 +1,1 @@
+compositor_sources += files('draw-list.c', 'frame-composer.c', 'pixman-painter.c')

@@ -1,0 +1,1 @@
+compositor_sources += files('layer-state.c', 'scene.c', 'wipe.c')

@@ -1,0 +1,1 @@
+compositor_sources += files('input.c', 'window.c')

@@ -16,6 +16,7 @@ endforeach
 optional_players = []
 
 subdir('kit')
+subdir('shared')
 subdir('image')
 subdir('text')
 subdir('video')

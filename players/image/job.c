@@ -12,8 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "players/image/pixels.h"
-#include "players/image/pulse.h"
+#include "players/shared/images/pixels.h"
+#include "players/shared/images/progress.h"
 
 enum {
     THREADS_PER_POOL = 4,

@@ -3,8 +3,8 @@
 
 #include <stdatomic.h>
 
-#include "players/image/decode.h"
-#include "players/image/gif.h"
+#include "players/shared/images/decode.h"
+#include "players/shared/images/gif.h"
 
 /* How a picture is to look. */
 typedef struct {

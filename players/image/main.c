@@ -8,8 +8,8 @@
 #include <fcntl.h>
 
 #include "players/image/job.h"
-#include "players/image/pixels.h"
-#include "players/image/pulse.h"
+#include "players/shared/images/pixels.h"
+#include "players/shared/images/progress.h"
 
 typedef struct {
     RodaObject *object; /* NULL once released, until the job is back */

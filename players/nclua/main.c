@@ -2,19 +2,19 @@
  * roda-player-nclua runs one Lua script (ITU-T H.761 clauses 8.3 and 10). Preparing only reads the
  * file: the script is run by the first start, and from then on by the events that come to it.
  */
-#include "players/nclua/canvas.h"
-#include "players/nclua/event.h"
-#include "players/nclua/files.h"
-#include "players/nclua/loader.h"
-#include "players/nclua/log.h"
-#include "players/nclua/ncl.h"
-#include "players/nclua/network.h"
-#include "players/nclua/persistent.h"
-#include "players/nclua/sandbox.h"
-#include "players/nclua/schedule.h"
-#include "players/nclua/settings.h"
-#include "players/nclua/si.h"
-#include "players/nclua/sms.h"
+#include "players/nclua/canvas/module.h"
+#include "players/nclua/event/module.h"
+#include "players/nclua/event/ncl.h"
+#include "players/nclua/event/si.h"
+#include "players/nclua/event/sms.h"
+#include "players/nclua/libraries/loader.h"
+#include "players/nclua/libraries/persistent.h"
+#include "players/nclua/libraries/sandbox.h"
+#include "players/nclua/libraries/settings.h"
+#include "players/nclua/script/connections.h"
+#include "players/nclua/script/files.h"
+#include "players/nclua/script/log.h"
+#include "players/nclua/script/schedule.h"
 
 typedef struct {
     Script script; /* first, so that either is the kit's `self` */

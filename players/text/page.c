@@ -8,7 +8,7 @@
 #include <pango/pangocairo.h>
 #include <string.h>
 
-#include "players/text/font.h"
+#include "players/shared/fonts/font.h"
 
 enum {
     MAX_PARAGRAPH_BYTES = 8192,

@@ -2,7 +2,7 @@
 #include "players/xhtml/browser.h"
 
 #include "players/xhtml/files.h"
-#include "players/xhtml/uplink.h"
+#include "players/xhtml/gateway-client.h"
 
 enum {
     MEMORY_LIMIT_MB = 1024

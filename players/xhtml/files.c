@@ -9,7 +9,7 @@
 #include <fcntl.h>
 #include <unistd.h>
 
-#include "players/xhtml/dialect.h"
+#include "players/xhtml/content.h"
 #include "protocol/script-files.h"
 
 #define INSIDE FILES_SCHEME "://local/"

@@ -14,8 +14,8 @@ programs += {
 
 programs += {
   'name': 'roda-xhtml-browser',
-  'sources': files('agent.c', 'areas.c', 'blind-display.c', 'browser.c', 'dialect.c',
-    'files.c', 'log.c', 'page.c', 'picture.c', 'toolkit.c', 'uplink.c', 'window.c',
+  'sources': files('areas.c', 'browser.c', 'content.c', 'controller.c', 'dummy-display.c',
+    'files.c', 'gateway-client.c', 'log.c', 'page.c', 'picture.c', 'toolkit.c', 'window.c',
   ) + import('gnome').compile_resources('scripts', 'scripts/resources.xml', source_dir: 'scripts'),
   'dependencies': [
     gio_unix,

@@ -4,12 +4,12 @@
  * WebKit starts at the first `draw`, when the size of the box is known. Each request becomes a
  * command to the agent inside the page, and is held until the picture shows its effect.
  */
-#include "players/xhtml/agent.h"
 #include "players/xhtml/areas.h"
 #include "players/xhtml/browser.h"
+#include "players/xhtml/controller.h"
 #include "players/xhtml/files.h"
+#include "players/xhtml/gateway-client.h"
 #include "players/xhtml/toolkit.h"
-#include "players/xhtml/uplink.h"
 #include "players/xhtml/window.h"
 
 typedef enum {

@@ -5,7 +5,7 @@
 #include <gtk/gtk.h>
 #include <unistd.h>
 
-#include "players/xhtml/blind-display.h"
+#include "players/xhtml/dummy-display.h"
 #include "players/xhtml/namespaces.h"
 
 #define DISPLAY_NAME "wayland-blind"

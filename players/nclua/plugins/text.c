@@ -6,7 +6,7 @@
 #include <pango/pangofc-fontmap.h>
 #include <unistd.h>
 
-#include "players/text/font.h"
+#include "players/shared/fonts/font.h"
 
 enum {
     MAX_FAMILIES = 256,

@@ -1,7 +1,7 @@
 <?xml version="1.0" encoding="UTF-8"?>
 <gresources>
   <gresource prefix="/tv/roda/xhtml">
-    <file>agent.js</file>
+    <file>commands.js</file>
     <file>api.js</file>
     <file>chooser.js</file>
     <file>controls.js</file>

@@ -1,0 +1,3 @@
+nclua_sources += files(
+  'edit.c', 'http.c', 'metadata.c', 'ncl.c', 'network.c', 'si-records.c', 'si.c', 'sms.c',
+)

@@ -1,0 +1,1 @@
+nclua_sources += files('loader.c', 'persistent.c', 'sandbox.c', 'settings.c')

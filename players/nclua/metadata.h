@@ -1,6 +1,0 @@
-/* Events of class metadata (ITU-T H.761 10.3.2). */
-#pragma once
-
-#include "players/nclua/script.h"
-
-int metadata_post(lua_State *lua);

@@ -1,6 +1,0 @@
-/* The persistent module (ITU-T H.761 10.3.4). */
-#pragma once
-
-#include "players/nclua/script.h"
-
-void persistent_open(lua_State *lua);

@@ -1,0 +1,1 @@
+fonts = declare_dependency(sources: files('font.c'))

@@ -144,11 +144,11 @@ static void work(void *data, void *unused)
 }
 
 /* Not for formats that go to the renderer, which has time limits of its own. */
-static void work_with_pulse(void *batch, void *unused)
+static void work_with_progress(void *batch, void *unused)
 {
-    pulse_begin();
+    progress_begin();
     work(batch, NULL);
-    pulse_end();
+    progress_end();
 }
 
 /* All that the result depends on, or NULL for a job that has state of its own. */
@@ -170,8 +170,8 @@ void image_job_run(ImageJob *job)
     bool external = job->format->external;
     GThreadPool **pool = &pools[external];
     if (!*pool)
-        *pool = g_thread_pool_new(external ? work : work_with_pulse, NULL, THREADS_PER_POOL, FALSE,
-                                  NULL);
+        *pool = g_thread_pool_new(external ? work : work_with_progress, NULL, THREADS_PER_POOL,
+                                  FALSE, NULL);
     if (!open_batches)
         open_batches = g_hash_table_new(g_str_hash, g_str_equal);
 
@@ -184,7 +184,7 @@ void image_job_run(ImageJob *job)
         if (batch->key)
             g_hash_table_insert(open_batches, batch->key, batch);
         if (!external)
-            pulse_expect();
+            progress_expect();
         g_thread_pool_push(*pool, batch, NULL);
     }
     g_ptr_array_add(batch->jobs, job);

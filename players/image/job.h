@@ -3,7 +3,7 @@
 
 #include <stdatomic.h>
 
-#include "players/shared/images/decode.h"
+#include "players/shared/images/format.h"
 #include "players/shared/images/gif.h"
 
 /* How a picture is to look. */

@@ -8,6 +8,7 @@
 #include <fcntl.h>
 
 #include "players/image/job.h"
+#include "players/shared/images/external.h"
 #include "players/shared/images/pixels.h"
 #include "players/shared/images/progress.h"
 
@@ -194,7 +195,7 @@ static void image_check(void *self)
 {
     Image *image = self;
     g_hash_table_add(unconfirmed, image->object);
-    if (pulse_take(confirm_all))
+    if (progress_check(confirm_all))
         confirm_all();
 }
 

@@ -3,6 +3,7 @@
  * file: the script is run by the first start, and from then on by the events that come to it.
  */
 #include "players/nclua/canvas/module.h"
+#include "players/nclua/event/event.h"
 #include "players/nclua/event/module.h"
 #include "players/nclua/event/ncl.h"
 #include "players/nclua/event/si.h"
@@ -13,6 +14,7 @@
 #include "players/nclua/libraries/settings.h"
 #include "players/nclua/script/connections.h"
 #include "players/nclua/script/files.h"
+#include "players/nclua/script/handlers.h"
 #include "players/nclua/script/log.h"
 #include "players/nclua/script/schedule.h"
 
@@ -35,6 +37,7 @@ static void *prepare(RodaObject *object)
     script->request = roda_object_request(object);
     script->log = log_new(script->request->name);
     script->files = files_new(script);
+    script->attributions = attributions_new(object);
     script->ncl = ncl_new(script);
     script->schedule = schedule_new(script);
     script->settings = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free);
@@ -42,9 +45,9 @@ static void *prepare(RodaObject *object)
     return player;
 }
 
-static void hang_up(Script *script)
+static void end_requests(Script *script)
 {
-    g_clear_pointer(&script->network, network_free);
+    g_clear_pointer(&script->connections, connections_free);
     g_clear_pointer(&script->si, si_free);
     g_clear_pointer(&script->sms, sms_free);
 }
@@ -52,10 +55,11 @@ static void hang_up(Script *script)
 static void release(void *self)
 {
     Script *script = self;
-    hang_up(script);
+    end_requests(script);
     script_close(script);
     schedule_free(script->schedule);
     ncl_free(script->ncl);
+    attributions_free(script->attributions);
     files_free(script->files);
     log_free(script->log);
     g_hash_table_unref(script->settings);
@@ -106,7 +110,7 @@ static void act(void *self, RodaAction action, const char *anchor, gint64 offset
     ncl_deliver_action(script->ncl, action, anchor);
     finish_request(script, backlog);
     if (!anchor && (action == RODA_ACTION_STOP || action == RODA_ACTION_ABORT)) {
-        hang_up(script);
+        end_requests(script);
         schedule_clear(script->schedule);
     }
 }
@@ -145,7 +149,7 @@ static int dispatch_input(lua_State *lua)
         lua_pushinteger(lua, input->y);
         lua_setfield(lua, -2, "y");
     }
-    event_dispatch(lua);
+    handlers_dispatch(lua);
     return 0;
 }
 

@@ -1,7 +1,8 @@
-/* The attr methods but attrFont (ITU-T H.761 10.3.1.3). With no arguments, each is a query. */
+#include "players/nclua/canvas/attributes.h"
+
 #include <math.h>
 
-#include "players/nclua/canvas/canvas.h"
+#include "players/nclua/canvas/text.h"
 
 static const struct {
     const char *name;

@@ -1,4 +1,4 @@
-/* What the files of the canvas module share. */
+/* A canvas, and the arguments that its methods have in common. */
 #pragma once
 
 #include <pixman.h>
@@ -33,11 +33,15 @@ static inline RodaRect canvas_bounds(const Canvas *canvas)
     return (RodaRect){0, 0, canvas->frame.size.width, canvas->frame.size.height};
 }
 
-/* canvas.c */
-
 Canvas *canvas_check(lua_State *lua, int index);
 /* Pushes a transparent canvas. */
 Canvas *canvas_push(lua_State *lua, RodaSize size);
+/* Whether one of that size fits in the quota. May collect garbage. */
+bool canvas_make_room(lua_State *lua, RodaSize size);
+/* Aborts the object for a canvas that does not, and raises. */
+int canvas_exceed_quota(lua_State *lua);
+/* The finaliser. */
+int canvas_collect(lua_State *lua);
 void canvas_flush(lua_State *lua, Canvas *canvas);
 Pen canvas_pen(Canvas *canvas);
 
@@ -48,13 +52,3 @@ RodaRect canvas_check_rect(lua_State *lua, int index);
 /* Three or four arguments. */
 guint32 canvas_check_channels(lua_State *lua, int index);
 int canvas_push_channels(lua_State *lua, guint32 colour);
-
-/* canvas-attributes.c, canvas-drawing.c and canvas-text.c */
-
-extern const luaL_Reg canvas_attribute_methods[], canvas_drawing_methods[], canvas_text_methods[];
-
-const TextPlugin *canvas_text_plugin(lua_State *lua);
-
-/* canvas-compose.c */
-
-int canvas_compose(lua_State *lua);

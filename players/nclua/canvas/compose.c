@@ -2,10 +2,11 @@
  * canvas:compose(). The source's part is flipped, scaled and turned, in that order, and the box
  * around the result goes at the given place. A plain sprite is a single blend.
  */
+#include "players/nclua/canvas/compose.h"
+
 #include <math.h>
 
 #include "common/blend.h"
-#include "players/nclua/canvas/canvas.h"
 
 /* Averaging more source pixels than this on a side costs more than it shows. */
 #define MAX_AVERAGED 16.0

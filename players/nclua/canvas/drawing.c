@@ -1,7 +1,6 @@
-/* The primitives, clear and pixel (ITU-T H.761 10.3.1.4 and 10.3.1.5). */
-#include <math.h>
+#include "players/nclua/canvas/drawing.h"
 
-#include "players/nclua/canvas/canvas.h"
+#include <math.h>
 
 /* The upvalues of the function that drawPolygon returns. */
 enum {

@@ -1,1 +1,3 @@
-nclua_sources += files('attributes.c', 'canvas.c', 'compose.c', 'drawing.c', 'raster.c', 'text.c')
+nclua_sources += files(
+  'attributes.c', 'canvas.c', 'compose.c', 'drawing.c', 'module.c', 'raster.c', 'text.c',
+)

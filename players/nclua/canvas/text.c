@@ -1,9 +1,10 @@
-/* attrFont, drawText and measureText. The text plug-in does the work. */
+#include "players/nclua/canvas/text.h"
+
 #include <math.h>
 
-#include "players/nclua/canvas/canvas.h"
 #include "players/nclua/script/files.h"
 #include "players/nclua/script/plugin.h"
+#include "players/nclua/script/utf8.h"
 
 #define FONT_FILES "roda.font-files"
 
@@ -39,7 +40,7 @@ static bool is_font_file(const char *face)
 static void push_family(lua_State *lua, const char *face)
 {
     if (!is_font_file(face)) {
-        g_autofree char *family = script_text_to_utf8(face, MIN(strlen(face), MAX_FACE_BYTES));
+        g_autofree char *family = utf8_from_script(face, MIN(strlen(face), MAX_FACE_BYTES));
         lua_pushstring(lua, family);
         return;
     }
@@ -109,7 +110,7 @@ static char *check_text(lua_State *lua, int index)
     if (length > MAX_TEXT_BYTES)
         for (length = MAX_TEXT_BYTES; length > 0 && (bytes[length] & 0xc0) == 0x80;)
             length--;
-    return script_text_to_utf8(bytes, length);
+    return utf8_from_script(bytes, length);
 }
 
 static int l_draw(lua_State *lua)

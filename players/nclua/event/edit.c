@@ -6,8 +6,8 @@
 
 #include <time.h>
 
-#include "players/nclua/event/module.h"
-#include "players/nclua/event/ncl.h"
+#include "players/nclua/event/event.h"
+#include "players/nclua/script/utf8.h"
 #include "protocol/edit-commands.h"
 
 #define MAX_DELAY_SECONDS 1e12
@@ -141,8 +141,9 @@ static void request(Script *script, const char *command, const Arguments *argume
 {
     g_auto(GStrv) words = g_new0(char *, arguments->count + 1);
     for (size_t i = 0; i < arguments->count; i++)
-        words[i] = script_text_to_utf8(arguments->words[i], strlen(arguments->words[i]));
-    ncl_end_turn(script->ncl); /* an attribution that was posted first goes first */
+        words[i] = utf8_from_script(arguments->words[i], strlen(arguments->words[i]));
+    /* An attribution that was posted first goes first. */
+    attributions_flush(script->attributions);
     roda_object_request_edit(script->object, command, (const char *const *)words, delay);
 }
 
@@ -161,7 +162,7 @@ int edit_post(lua_State *lua)
     gint64 delay;
     if (!read_delay(lua, &delay))
         return script_refuse(lua, "the time is neither a number of seconds nor a date");
-    script_charge_telling(lua, arguments.bytes);
+    script_count_outgoing(lua, arguments.bytes);
     request(script_of(lua), command->name, &arguments, delay);
     return event_accept(lua);
 }

@@ -2,18 +2,13 @@
  * The class http, in H.761's form (host, port, value) and in that of today's receivers (method,
  * uri, headers, body, session). Either way, the whole reply is one event.
  */
-#include <errno.h>
-#include <sys/mman.h>
-#include <unistd.h>
+#include "players/nclua/event/http.h"
 
-#include "players/nclua/event/module.h"
+#include "players/nclua/event/event.h"
 #include "players/nclua/event/network.h"
-#include "players/nclua/script/plugin.h"
 
 enum {
     MAX_HEADERS = 100,
-    /* Well within the time that the formatter waits for a player's answer. */
-    FETCH_TIMEOUT_MS = 8000,
 };
 
 typedef struct {
@@ -22,26 +17,16 @@ typedef struct {
     size_t used;
 } Draft;
 
-typedef struct {
-    int fd, cause;
-    bool done;
-} Fetch;
-
-static bool is_success(const NetworkNews *news)
-{
-    return news->status / 100 == 2;
-}
-
 /* A header that comes twice has its values joined. */
-static void set_status(lua_State *lua, const NetworkNews *news)
+static void set_status(lua_State *lua, const NetworkNotice *notice)
 {
-    if (!news->headers)
+    if (!notice->headers)
         return;
-    lua_pushinteger(lua, news->status);
+    lua_pushinteger(lua, notice->status);
     lua_setfield(lua, -2, "code");
     lua_newtable(lua);
     int table = lua_gettop(lua);
-    for (const char *const *header = news->headers; *header; header += 2) {
+    for (const char *const *header = notice->headers; *header; header += 2) {
         const char *earlier = script_field(lua, table, header[0], NULL);
         lua_pushfstring(lua, "%s%s%s", earlier ? earlier : "", earlier ? ", " : "", header[1]);
         lua_setfield(lua, table, header[0]);
@@ -50,43 +35,44 @@ static void set_status(lua_State *lua, const NetworkNews *news)
     lua_setfield(lua, -2, "headers");
 }
 
-static bool report_response(lua_State *lua, Channel *channel, const NetworkNews *news)
+static bool report_response(lua_State *lua, Connection *connection, const NetworkNotice *notice)
 {
     script_set_text(lua, "type", "response");
-    script_set_text(lua, "error", news->error);
-    channel_set_bytes(lua, "body", news);
-    set_status(lua, news);
+    script_set_text(lua, "error", notice->error);
+    network_set_bytes(lua, "body", notice);
+    set_status(lua, notice);
     lua_pushboolean(lua, true);
     lua_setfield(lua, -2, "finished");
     return true;
 }
 
-static bool report_value(lua_State *lua, Channel *channel, const NetworkNews *news)
+static bool report_value(lua_State *lua, Connection *connection, const NetworkNotice *notice)
 {
-    set_status(lua, news);
-    if (is_success(news)) {
-        channel_set_bytes(lua, "value", news);
-    } else if (news->error) {
-        script_set_text(lua, "error", news->error);
+    set_status(lua, notice);
+    if (notice_is_success(notice)) {
+        network_set_bytes(lua, "value", notice);
+    } else if (notice->error) {
+        script_set_text(lua, "error", notice->error);
     } else {
-        lua_pushfstring(lua, "the server answered %d", news->status);
+        lua_pushfstring(lua, "the server answered %d", notice->status);
         lua_setfield(lua, -2, "error");
     }
     return true;
 }
 
-static int submit(lua_State *lua, Draft *draft, ChannelReporter report, const char *const *fields)
+static int submit(lua_State *lua, Draft *draft, ConnectionReporter report,
+                  const char *const *fields)
 {
     if (draft->request.length > MIB(QUOTA_SEND_MIB))
         return script_exceed(lua, QUOTA_SEND_MIB, "MiB of unsent data");
     NetworkClient client;
     const char *cause;
-    Channel *channel = channel_new(lua, report, fields, &client);
+    Connection *connection = network_connection_new(lua, report, fields, &client);
     draft->request.headers = draft->headers;
-    channel->link = channel_plugin(lua)->open_http(&client, &draft->request, &cause);
-    if (channel->link)
+    connection->link = connections_plugin(lua)->open_http(&client, &draft->request, &cause);
+    if (connection->link)
         return event_accept(lua);
-    channel_drop(lua, channel);
+    connections_drop(lua, connection);
     return script_refuse(lua, "%s", cause);
 }
 
@@ -189,14 +175,14 @@ static int post_value(lua_State *lua, const char *host)
     return submit(lua, &draft, report_value, (const char *const[]){"class", "host", "port", NULL});
 }
 
-int network_post_http(lua_State *lua)
+int http_post(lua_State *lua)
 {
     if (g_strcmp0(script_field(lua, POSTED_EVENT, "type", NULL), "cancel") == 0) {
-        Channel *channel =
-            channel_find(lua, report_response, (const char *const[]){"session", NULL});
-        if (!channel)
+        Connection *connection =
+            network_find_connection(lua, report_response, (const char *const[]){"session", NULL});
+        if (!connection)
             return script_refuse(lua, "there is no such session");
-        channel_drop(lua, channel);
+        connections_drop(lua, connection);
         return event_accept(lua);
     }
     const char *uri = script_field(lua, POSTED_EVENT, "uri", NULL);
@@ -204,38 +190,4 @@ int network_post_http(lua_State *lua)
     if (!uri && !host)
         return script_refuse(lua, "a uri or a host is needed");
     return uri ? post_request(lua, uri) : post_value(lua, host);
-}
-
-static void on_fetched(void *data, const NetworkNews *news)
-{
-    Fetch *fetch = data;
-    fetch->done = true;
-    fetch->cause = news->status / 100 == 4 ? ENOENT : EIO;
-    if (is_success(news) && (fetch->fd = memfd_create("roda-file", MFD_CLOEXEC)) >= 0 &&
-        pwrite(fetch->fd, news->bytes, news->length, 0) != (ssize_t)news->length) {
-        close(fetch->fd);
-        fetch->fd = -1;
-    }
-}
-
-int network_fetch(Script *script, const char *uri)
-{
-    const NetworkPlugin *plugin = plugin_load("network");
-    Fetch fetch = {-1, ENOENT};
-    const char *cause;
-    /* A context of its own, so that nothing else reaches the script in the meantime. */
-    g_autoptr(GMainContext) context = g_main_context_new();
-    g_main_context_push_thread_default(context);
-    NetworkClient client = {script->request->network, FETCH_TIMEOUT_MS, on_fetched, &fetch};
-    NetworkLink *link =
-        plugin ? plugin->open_http(&client, &(HttpRequest){"GET", uri}, &cause) : NULL;
-    while (link && !fetch.done)
-        g_main_context_iteration(context, TRUE);
-    if (link)
-        plugin->close(link);
-    while (g_main_context_iteration(context, FALSE))
-        continue;
-    g_main_context_pop_thread_default(context);
-    errno = fetch.cause;
-    return fetch.fd;
 }

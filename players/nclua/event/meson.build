@@ -1,3 +1,4 @@
 nclua_sources += files(
-  'edit.c', 'http.c', 'metadata.c', 'ncl.c', 'network.c', 'si-records.c', 'si.c', 'sms.c',
+  'edit.c', 'event.c', 'http.c', 'metadata.c', 'module.c', 'ncl.c', 'network.c', 'si-records.c',
+  'si.c', 'sms.c', 'sockets.c',
 )

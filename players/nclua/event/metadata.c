@@ -5,7 +5,7 @@
  */
 #include "players/nclua/event/metadata.h"
 
-#include "players/nclua/event/module.h"
+#include "players/nclua/event/event.h"
 #include "players/nclua/script/schedule.h"
 
 /* Whether the posted list of fields, which is at `fields`, has the name that `path` begins with. */

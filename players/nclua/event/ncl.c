@@ -1,11 +1,9 @@
-/*
- * For the formatter an attribution is one step; a script writes it as a start, a stop, or both.
- * So a start is held back until the turn ends, in case a stop follows with the final value, and a
- * stop that only closes an attribution already made, by either side, is not reported again.
- */
+/* The anchors' states are kept here, since an action on the whole content reaches them too. */
 #include "players/nclua/event/ncl.h"
 
-#include "players/nclua/event/module.h"
+#include "players/nclua/event/event.h"
+#include "players/nclua/script/handlers.h"
+#include "players/nclua/script/utf8.h"
 
 #define ORIGINALS "roda.originals"
 
@@ -24,8 +22,6 @@ typedef struct {
 struct Ncl {
     Script *script;
     GPtrArray *anchors;
-    GHashTable *unclosed; /* name -> value, of attributions that were made and await a stop */
-    char *started_name, *started_value;
 };
 
 typedef struct {
@@ -52,8 +48,7 @@ static void anchor_free(void *data)
 Ncl *ncl_new(Script *script)
 {
     Ncl *ncl = g_new(Ncl, 1);
-    *ncl = (Ncl){script, g_ptr_array_new_with_free_func(anchor_free),
-                 g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
+    *ncl = (Ncl){script, g_ptr_array_new_with_free_func(anchor_free)};
     return ncl;
 }
 
@@ -62,9 +57,6 @@ void ncl_free(Ncl *ncl)
     if (!ncl)
         return;
     g_ptr_array_unref(ncl->anchors);
-    g_hash_table_unref(ncl->unclosed);
-    g_free(ncl->started_name);
-    g_free(ncl->started_value);
     g_free(ncl);
 }
 
@@ -127,7 +119,7 @@ static int deliver(lua_State *lua)
     lua_pushvalue(lua, -1);
     lua_pushstring(lua, delivery->subject);
     lua_rawset(lua, -4);
-    event_dispatch(lua);
+    handlers_dispatch(lua);
     return 0;
 }
 
@@ -159,7 +151,7 @@ void ncl_deliver_attribution(Ncl *ncl, const char *name, const char *value)
 {
     if (!ncl->script->lua)
         return;
-    g_hash_table_replace(ncl->unclosed, g_strdup(name), g_strdup(value));
+    attributions_note_received(ncl->script->attributions, name, value);
     script_run(ncl->script, deliver,
                &(Delivery){"attribution", "name", "property", name, RODA_ACTION_START, value});
 }
@@ -196,40 +188,6 @@ static bool read_action(lua_State *lua, RodaAction *action)
     return false;
 }
 
-void ncl_end_turn(Ncl *ncl)
-{
-    if (!ncl->started_name)
-        return;
-    roda_object_report_attribution(ncl->script->object, ncl->started_name, ncl->started_value);
-    if (g_hash_table_size(ncl->unclosed) >= QUOTA_EVENTS)
-        g_hash_table_remove_all(ncl->unclosed);
-    g_hash_table_replace(ncl->unclosed, g_steal_pointer(&ncl->started_name),
-                         g_steal_pointer(&ncl->started_value));
-}
-
-static void attribute(Ncl *ncl, RodaAction action, const char *raw_name, const char *raw_value)
-{
-    g_autofree char *name = script_text_to_utf8(raw_name, strlen(raw_name));
-    g_autofree char *value = raw_value ? script_text_to_utf8(raw_value, strlen(raw_value)) : NULL;
-    bool ends = action == RODA_ACTION_STOP || action == RODA_ACTION_ABORT;
-    if (ends && g_strcmp0(ncl->started_name, name) == 0) {
-        g_clear_pointer(&ncl->started_name, g_free);
-        g_autofree char *first_value = g_steal_pointer(&ncl->started_value);
-        if (!value)
-            value = g_steal_pointer(&first_value);
-    }
-    ncl_end_turn(ncl);
-    if (action == RODA_ACTION_STOP && value &&
-        g_strcmp0(g_hash_table_lookup(ncl->unclosed, name), value) != 0)
-        roda_object_report_attribution(ncl->script->object, name, value);
-    if (ends || action == RODA_ACTION_START)
-        g_hash_table_remove(ncl->unclosed, name);
-    if (action == RODA_ACTION_START && value) {
-        ncl->started_name = g_steal_pointer(&name);
-        ncl->started_value = g_steal_pointer(&value);
-    }
-}
-
 static int post_attribution(lua_State *lua, RodaAction action)
 {
     enum {
@@ -244,8 +202,8 @@ static int post_attribution(lua_State *lua, RodaAction action)
         return script_refuse(lua, "the attribution has no name");
     if (strlen(name) > MAX_NAME_BYTES || (value && strlen(value) > MAX_VALUE_BYTES))
         return script_refuse(lua, "the attribution's name or value is too long");
-    script_charge_telling(lua, value ? strlen(value) : 0);
-    attribute(script_of(lua)->ncl, action, name, value);
+    script_count_outgoing(lua, value ? strlen(value) : 0);
+    attributions_post(script_of(lua)->attributions, action, name, value);
     return event_accept(lua);
 }
 
@@ -263,7 +221,7 @@ int ncl_post(lua_State *lua)
         return script_refuse(lua, "the type is not presentation, selection or attribution");
 
     const char *label = read_subject(lua, "label", "area");
-    char *text = script_text_to_utf8(label, strlen(label));
+    char *text = utf8_from_script(label, strlen(label));
     Anchor *anchor = find_anchor(ncl, text, true);
     anchor = anchor ? anchor : find_anchor(ncl, text, false);
     g_free(text);
@@ -271,7 +229,7 @@ int ncl_post(lua_State *lua)
         script_warn(lua, "the object has no area '%s'", label);
         return script_refuse(lua, "the object has no area '%s'", label);
     }
-    ncl_end_turn(ncl);
+    attributions_flush(ncl->script->attributions);
     const char *id = anchor ? anchor->id : NULL;
     if (!selects && anchor)
         move_anchor(anchor, action, false);

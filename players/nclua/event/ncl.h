@@ -15,6 +15,3 @@ void ncl_deliver_action(Ncl *ncl, RodaAction action, const char *id);
 void ncl_deliver_attribution(Ncl *ncl, const char *name, const char *value);
 
 int ncl_post(lua_State *lua);
-
-/* Reports an attribution that the script has started and not stopped. */
-void ncl_end_turn(Ncl *ncl);

@@ -1,37 +1,23 @@
-/* What the files for the network's classes share. */
+/*
+ * What the classes tcp, rtp and http share. A notice from the plug-in becomes an event in the
+ * script's queue, and a socket is read again only when the script has worked through that. So a
+ * fast server cannot fill the memory of a slow or paused script, and a disconnection comes after
+ * the last byte.
+ */
 #pragma once
 
-#include "players/nclua/plugins/network.h"
 #include "players/nclua/script/connections.h"
 
-typedef struct Channel Channel;
+/* `fields` ends with NULL. Set the connection's link next, or drop it. */
+Connection *network_connection_new(lua_State *lua, ConnectionReporter report,
+                                   const char *const *fields, NetworkClient *client);
 
-/* Fills in the event on top of the stack, which has the channel's echo. False if there is none. */
-typedef bool (*ChannelReporter)(lua_State *lua, Channel *channel, const NetworkNews *news);
+/* The connection that repeats the same `fields` as the posted event, or NULL. */
+Connection *network_find_connection(lua_State *lua, ConnectionReporter report,
+                                    const char *const *fields);
 
-/* A connection or a request. */
-struct Channel {
-    Script *script;
-    NetworkLink *link;
-    ChannelReporter report; /* NULL once the script wants no more news */
-    int number;
-    int echo; /* a reference to the fields that every event repeats from the post */
-    bool connected;
-};
+/* Sets a field of the table on top of the stack to the notice's bytes. */
+void network_set_bytes(lua_State *lua, const char *name, const NetworkNotice *notice);
 
-const NetworkPlugin *channel_plugin(lua_State *lua);
-
-/* `fields` ends with NULL. Set the channel's link next, or drop it. */
-Channel *channel_new(lua_State *lua, ChannelReporter report, const char *const *fields,
-                     NetworkClient *client);
-void channel_drop(lua_State *lua, Channel *channel);
-
-/* The channel whose echo has the same `fields` as the posted event, or NULL. */
-Channel *channel_find(lua_State *lua, ChannelReporter report, const char *const *fields);
-
-/* Sets a field of the table on top of the stack to the news's bytes. */
-void channel_set_bytes(lua_State *lua, const char *name, const NetworkNews *news);
-
-enum {
-    DEFAULT_TIMEOUT_MS = 30000,
-};
+/* In milliseconds, from the posted event's `timeout` in seconds. */
+guint network_read_timeout(lua_State *lua, guint otherwise);

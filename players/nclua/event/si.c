@@ -4,7 +4,7 @@
  */
 #include "players/nclua/event/si.h"
 
-#include "players/nclua/event/module.h"
+#include "players/nclua/event/event.h"
 #include "players/nclua/event/si-records.h"
 #include "players/nclua/script/schedule.h"
 
@@ -14,9 +14,9 @@ enum {
     MAX_REQUESTS = 256,
     NO_NUMBER = -1,
     /* Most tables come every two seconds, and one may be lost. */
-    TABLE_PATIENCE_MS = 4000,
-    SCHEDULE_PATIENCE_MS = 10000,
-    CLOCK_PATIENCE_MS = 30000,
+    TABLE_TIMEOUT_MS = 4000,
+    SCHEDULE_TIMEOUT_MS = 10000,
+    CLOCK_TIMEOUT_MS = 30000,
 };
 
 typedef enum {
@@ -42,7 +42,7 @@ typedef struct {
 
 struct Topic {
     const char *name;
-    guint patience_ms;
+    guint timeout_ms;
     /* Returns why the posted event is refused, or NULL. */
     const char *(*read)(lua_State *lua, Request *request);
     /* Fills the table on top of the stack. */
@@ -197,10 +197,10 @@ static void answer_time(lua_State *lua, const Request *request)
 }
 
 static const Topic topics[] = {
-    {"services", TABLE_PATIENCE_MS, read_services, answer_services},
-    {"mosaic", TABLE_PATIENCE_MS, NULL, answer_mosaic},
-    {"epg", TABLE_PATIENCE_MS, read_epg, answer_epg},
-    {"time", CLOCK_PATIENCE_MS, NULL, answer_time},
+    {"services", TABLE_TIMEOUT_MS, read_services, answer_services},
+    {"mosaic", TABLE_TIMEOUT_MS, NULL, answer_mosaic},
+    {"epg", TABLE_TIMEOUT_MS, read_epg, answer_epg},
+    {"time", CLOCK_TIMEOUT_MS, NULL, answer_time},
 };
 
 static void request_free(void *data)
@@ -298,9 +298,9 @@ int si_post(lua_State *lua)
     if (!g_ptr_array_find_with_equal_func(request.si->requests, type, has_topic, NULL))
         roda_object_request_information(script->object, type);
     Request *kept = g_memdup2(&request, sizeof request);
-    guint patience =
-        request.stage == STAGE_SCHEDULE ? SCHEDULE_PATIENCE_MS : request.topic->patience_ms;
-    kept->timeout = g_timeout_add_once(patience, on_timeout, kept);
+    guint timeout =
+        request.stage == STAGE_SCHEDULE ? SCHEDULE_TIMEOUT_MS : request.topic->timeout_ms;
+    kept->timeout = g_timeout_add_once(timeout, on_timeout, kept);
     g_ptr_array_add(request.si->requests, kept);
     return event_accept(lua);
 }

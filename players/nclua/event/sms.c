@@ -4,7 +4,7 @@
  */
 #include "players/nclua/event/sms.h"
 
-#include "players/nclua/event/module.h"
+#include "players/nclua/event/event.h"
 #include "players/nclua/script/log.h"
 #include "players/nclua/script/schedule.h"
 #include "protocol/bus/interfaces.h"

@@ -1,6 +1,6 @@
 /*
  * The libraries that touch the system keep only the functions named here. Lua's own io library is
- * kept for what it does with an open file, but the files come from files.c.
+ * kept for what it does with an open file, but the files come from script/files.c.
  */
 #include "players/nclua/libraries/sandbox.h"
 

@@ -5,6 +5,7 @@
 #include "players/nclua/libraries/settings.h"
 
 #include "players/nclua/libraries/sandbox.h"
+#include "players/nclua/script/utf8.h"
 
 #define PREFIX "prefix"
 
@@ -44,7 +45,7 @@ static bool is_indexed(const char *prefix)
 
 static const char *push_name(lua_State *lua, const char *prefix, const char *key)
 {
-    g_autofree char *text = script_text_to_utf8(key, strlen(key));
+    g_autofree char *text = utf8_from_script(key, strlen(key));
     return lua_pushfstring(lua, is_indexed(prefix) ? "%s%s)" : "%s%s", prefix, text);
 }
 
@@ -105,8 +106,8 @@ static int l_assign(lua_State *lua)
     if (g_hash_table_size(script->settings) >= QUOTA_EVENTS ||
         ++script->posts_this_turn > QUOTA_EVENTS)
         return script_exceed(lua, QUOTA_EVENTS, "settings");
-    script_charge_telling(lua, strlen(value));
-    char *text = script_text_to_utf8(value, strlen(value));
+    script_count_outgoing(lua, strlen(value));
+    char *text = utf8_from_script(value, strlen(value));
     roda_object_request_setting(script->object, name, text);
     g_hash_table_replace(script->settings, g_strdup(name), text);
     return 0;

@@ -1,5 +1,5 @@
 /*
- * One HTTP exchange, told as one piece of news. libsoup follows redirects; each connection that it
+ * One HTTP exchange, told as one notice. libsoup follows redirects; each connection that it
  * makes for them passes the guard. There is no proxy, which would hide the address really reached.
  */
 #include <libsoup/soup.h>
@@ -64,9 +64,10 @@ static void complete(Exchange *self)
     soup_message_headers_foreach(soup_message_get_response_headers(self->message), add_header,
                                  headers);
     g_ptr_array_add(headers, NULL);
-    link_tell(&self->link, &(NetworkNews){NEWS_ENDED, NULL, (const char *)self->body->data,
-                                          self->body->len, soup_message_get_status(self->message),
-                                          (const char *const *)headers->pdata});
+    link_notify(&self->link,
+                &(NetworkNotice){NOTICE_ENDED, NULL, (const char *)self->body->data,
+                                 self->body->len, soup_message_get_status(self->message),
+                                 (const char *const *)headers->pdata});
 }
 
 static void read_more(Exchange *self);

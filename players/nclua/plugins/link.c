@@ -36,7 +36,7 @@ void link_unref(NetworkLink *link)
 
 void link_close(NetworkLink *link)
 {
-    link->client.tell = NULL;
+    link->client.notify = NULL;
     g_cancellable_cancel(link->cancellable);
     link_unref(link);
 }
@@ -64,19 +64,19 @@ gboolean link_time_out(void *link)
     return G_SOURCE_REMOVE;
 }
 
-void link_tell(NetworkLink *link, const NetworkNews *news)
+void link_notify(NetworkLink *link, const NetworkNotice *notice)
 {
     NetworkClient client = link->client;
-    if (news->kind == NEWS_ENDED)
-        link->client.tell = NULL;
-    if (client.tell)
-        client.tell(client.data, news);
+    if (notice->kind == NOTICE_ENDED)
+        link->client.notify = NULL;
+    if (client.notify)
+        client.notify(client.data, notice);
 }
 
 void link_end(NetworkLink *link, GError *error)
 {
     if (error)
         roda_network_guard_explain(&link->guard, &error);
-    link_tell(link, &(NetworkNews){NEWS_ENDED, error ? error->message : NULL});
+    link_notify(link, &(NetworkNotice){NOTICE_ENDED, error ? error->message : NULL});
     g_clear_error(&error);
 }

@@ -6,7 +6,7 @@
 
 /* Counted: an operation under way holds a reference, and finds the link closed when it ends. */
 struct NetworkLink {
-    NetworkClient client; /* `tell` is NULL once it has ended or is closed */
+    NetworkClient client; /* `notify` is NULL once it has ended or is closed */
     RodaNetworkGuard guard;
     GCancellable *cancellable;
     GSource *deadline;
@@ -25,7 +25,7 @@ void link_set_deadline(NetworkLink *link, guint timeout_ms, GSourceFunc expired)
 /* An `expired` that ends the link. */
 gboolean link_time_out(void *link);
 
-void link_tell(NetworkLink *link, const NetworkNews *news);
+void link_notify(NetworkLink *link, const NetworkNotice *notice);
 /* Takes over `error`, which is NULL for a good end. */
 void link_end(NetworkLink *link, GError *error);
 

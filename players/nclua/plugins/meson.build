@@ -3,7 +3,7 @@ nclua_plugins = {
   'text': {
     'sources': files('text.c'),
     'dependencies': [
-      fonts,
+      player_fonts,
       dependency('pangocairo', include_type: 'system'),
       dependency('pangoft2', include_type: 'system'),
     ],

@@ -1,6 +1,6 @@
 /*
  * The network plug-in: whatever needs GIO or libsoup. Every address is held to the policy once it
- * is resolved. Nothing blocks, and no news comes before the function that asked for it returns.
+ * is resolved. Nothing blocks, and no notice comes before the function that asked for it returns.
  */
 #pragma once
 
@@ -12,32 +12,37 @@
 typedef struct NetworkLink NetworkLink;
 
 typedef enum {
-    NEWS_CONNECTED,
-    NEWS_DATA,  /* nothing more is read until `proceed` */
-    NEWS_FAULT, /* one that the link survives */
-    NEWS_ENDED, /* the last news: a whole HTTP reply, a disconnection or an error */
-} NewsKind;
+    NOTICE_CONNECTED,
+    NOTICE_DATA,  /* nothing more is read until `proceed` */
+    NOTICE_FAULT, /* one that the link survives */
+    NOTICE_ENDED, /* the last notice: a whole HTTP reply, a disconnection or an error */
+} NoticeKind;
 
 typedef struct {
-    NewsKind kind;
+    NoticeKind kind;
     const char *error;
     const char *bytes;
     size_t length;
     int status;                 /* of an HTTP reply */
     const char *const *headers; /* its names and values in turn, ending with NULL */
-} NetworkNews;
+} NetworkNotice;
+
+static inline bool notice_is_success(const NetworkNotice *notice)
+{
+    return notice->status / 100 == 2;
+}
 
 typedef struct {
     RodaNetworkPolicy policy;
     guint timeout_ms; /* to connect, or for the whole of an HTTP exchange */
-    /* May close the link only on NEWS_ENDED. */
-    void (*tell)(void *data, const NetworkNews *news);
+    /* May close the link only on NOTICE_ENDED. */
+    void (*notify)(void *data, const NetworkNotice *notice);
     void *data;
 } NetworkClient;
 
 typedef struct {
     const char *method, *uri;
-    const char *const *headers; /* as in NetworkNews; may be NULL */
+    const char *const *headers; /* as in NetworkNotice; may be NULL */
     const char *body;           /* may be NULL */
     size_t length;
 } HttpRequest;

@@ -49,22 +49,22 @@ static void watch(Socket *self, GSource **source, GIOCondition condition, GSocke
 }
 
 /* Narrows a packet to its payload. Fails if it is not RTP. */
-static bool find_payload(NetworkNews *news)
+static bool find_payload(NetworkNotice *notice)
 {
-    const guint8 *packet = (const guint8 *)news->bytes;
-    if (news->length < sizeof(RtpHeader) || packet[0] >> 6 != RTP_VERSION)
+    const guint8 *packet = (const guint8 *)notice->bytes;
+    if (notice->length < sizeof(RtpHeader) || packet[0] >> 6 != RTP_VERSION)
         return false;
     size_t start = sizeof(RtpHeader) + sizeof(guint32) * (packet[0] & 0x0f);
-    size_t padding = packet[0] & 0x20 ? packet[news->length - 1] : 0;
+    size_t padding = packet[0] & 0x20 ? packet[notice->length - 1] : 0;
     if (packet[0] & 0x10) { /* an extension */
-        if (start + 4 > news->length)
+        if (start + 4 > notice->length)
             return false;
         start += sizeof(guint32) * (1 + (packet[start + 2] << 8 | packet[start + 3]));
     }
-    if (start + padding > news->length)
+    if (start + padding > notice->length)
         return false;
-    news->bytes += start;
-    news->length -= start + padding;
+    notice->bytes += start;
+    notice->length -= start + padding;
     return true;
 }
 
@@ -74,9 +74,9 @@ static gboolean on_readable(GSocket *socket, GIOCondition condition, void *data)
     static char chunk[CHUNK_BYTES];
     g_autoptr(GError) error = NULL;
     gssize count = g_socket_receive_with_blocking(socket, chunk, sizeof chunk, FALSE, NULL, &error);
-    NetworkNews news = {NEWS_DATA, .bytes = chunk, .length = MAX(count, 0)};
+    NetworkNotice notice = {NOTICE_DATA, .bytes = chunk, .length = MAX(count, 0)};
     if (g_error_matches(error, G_IO_ERROR, G_IO_ERROR_WOULD_BLOCK) ||
-        (self->is_rtp && !error && !find_payload(&news)))
+        (self->is_rtp && !error && !find_payload(&notice)))
         return G_SOURCE_CONTINUE;
     link_drop_source(&self->reader);
     if (error || (count == 0 && !self->is_rtp)) {
@@ -84,7 +84,7 @@ static gboolean on_readable(GSocket *socket, GIOCondition condition, void *data)
     } else {
         if (self->is_rtp)
             link_set_deadline(&self->link, 0, NULL);
-        link_tell(&self->link, &news);
+        link_notify(&self->link, &notice);
     }
     return G_SOURCE_REMOVE;
 }
@@ -130,13 +130,13 @@ static gboolean on_writable(GSocket *socket, GIOCondition condition, void *data)
     if (self->finishing)
         link_end(&self->link, NULL);
     else if (error)
-        link_tell(&self->link, &(NetworkNews){NEWS_FAULT, error->message});
+        link_notify(&self->link, &(NetworkNotice){NOTICE_FAULT, error->message});
     return G_SOURCE_REMOVE;
 }
 
 static gboolean report_delay(void *link)
 {
-    link_tell(link, &(NetworkNews){NEWS_FAULT, "timed out"});
+    link_notify(link, &(NetworkNotice){NOTICE_FAULT, "timed out"});
     return G_SOURCE_REMOVE;
 }
 
@@ -187,7 +187,7 @@ static void on_connected(GObject *client, GAsyncResult *result, void *data)
     }
     if (!self->is_rtp)
         link_set_deadline(link, 0, NULL);
-    link_tell(link, &(NetworkNews){NEWS_CONNECTED});
+    link_notify(link, &(NetworkNotice){NOTICE_CONNECTED});
     watch(self, &self->writer, G_IO_OUT, on_writable);
     proceed(link);
 }
@@ -206,13 +206,13 @@ static NetworkLink *open_socket(const NetworkClient *client, const char *host, g
     self->next = (RtpHeader){0, 0, (guint16)g_random_int(), g_random_int(), g_random_int()};
     if (self->link.refusal)
         return &self->link;
-    g_autoptr(GSocketClient) dialler = g_socket_client_new();
+    g_autoptr(GSocketClient) connector = g_socket_client_new();
     g_autoptr(GSocketConnectable) address = g_network_address_new(host, port);
-    g_socket_client_set_enable_proxy(dialler, FALSE);
-    g_socket_client_set_socket_type(dialler,
+    g_socket_client_set_enable_proxy(connector, FALSE);
+    g_socket_client_set_socket_type(connector,
                                     is_rtp ? G_SOCKET_TYPE_DATAGRAM : G_SOCKET_TYPE_STREAM);
-    g_signal_connect(dialler, "event", G_CALLBACK(on_progress), self);
-    g_socket_client_connect_async(dialler, address, self->link.cancellable, on_connected,
+    g_signal_connect(connector, "event", G_CALLBACK(on_progress), self);
+    g_socket_client_connect_async(connector, address, self->link.cancellable, on_connected,
                                   g_rc_box_acquire(self));
     return &self->link;
 }

@@ -12,7 +12,7 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-#include "players/nclua/script/connections.h"
+#include "players/nclua/script/fetch.h"
 #include "players/nclua/script/log.h"
 #include "protocol/script-files.h"
 
@@ -148,16 +148,16 @@ static int open_original(Files *files, const char *place)
     if (files->remote) {
         g_autofree char *escaped = g_uri_escape_string(place, "/", FALSE);
         g_autofree char *uri = g_strconcat(files->script->request->root, escaped, NULL);
-        return network_fetch(files->script, uri);
+        return fetch_file(files->script, uri);
     }
     g_autofree char *path = g_build_filename(files->root, place, NULL);
     g_autofree char *real_root = realpath(files->root, NULL);
     g_autofree char *real = real_root ? realpath(path, NULL) : NULL;
     if (!real)
         return -1;
-    g_autofree char *fence = as_folder(real_root);
+    g_autofree char *prefix = as_folder(real_root);
     errno = EACCES;
-    return g_str_has_prefix(real, fence) ? open_regular(real, O_RDONLY) : -1;
+    return g_str_has_prefix(real, prefix) ? open_regular(real, O_RDONLY) : -1;
 }
 
 /* `*place` is where the file is or, failing that, where a new one would go; NULL if nowhere. */

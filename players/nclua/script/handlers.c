@@ -2,19 +2,9 @@
  * The handlers are an array in the registry that is replaced, never changed, so a delivery walks
  * the list as it was when the event came. Each entry is {function, class, filters...}.
  */
-#include "players/nclua/event/module.h"
-
-#include "players/nclua/event/edit.h"
-#include "players/nclua/event/metadata.h"
-#include "players/nclua/event/ncl.h"
-#include "players/nclua/event/si.h"
-#include "players/nclua/event/sms.h"
-#include "players/nclua/script/connections.h"
-#include "players/nclua/script/schedule.h"
-#include "protocol/keys.h"
+#include "players/nclua/script/handlers.h"
 
 #define HANDLERS "roda.handlers"
-#define MAX_DELAY_MS 1e12
 
 enum {
     ENTRY_FUNCTION = 1,
@@ -26,23 +16,13 @@ enum {
 typedef struct {
     const char *name;
     const char *filters[MAX_FILTERS];
-    lua_CFunction post; /* NULL if it cannot be sent out */
 } Class;
 
-static int post_to_self(lua_State *lua);
-
 static const Class classes[] = {
-    {"key", {"type", "key"}},
-    {"pointer", {"type"}},
-    {"ncl", {"type", "label", "action"}, ncl_post},
-    {"edit", {"command"}, edit_post},
-    {"user", {"type"}, post_to_self},
-    {"tcp", {"connection"}, network_post_tcp},
-    {"http", {"host", "port"}, network_post_http},
-    {"rtp", {"host", "port"}, network_post_rtp},
-    {"sms", {"from", "port"}, sms_post},
-    {"si", {"type"}, si_post},
-    {"metadata", {"type"}, metadata_post},
+    {"key", {"type", "key"}},   {"pointer", {"type"}},     {"ncl", {"type", "label", "action"}},
+    {"edit", {"command"}},      {"user", {"type"}},        {"tcp", {"connection"}},
+    {"http", {"host", "port"}}, {"rtp", {"host", "port"}}, {"sms", {"from", "port"}},
+    {"si", {"type"}},           {"metadata", {"type"}},
 };
 
 static const Class *find_class(const char *name)
@@ -52,26 +32,6 @@ static const Class *find_class(const char *name)
         if (g_strcmp0(classes[i].name, name) == 0)
             return &classes[i];
     return &other;
-}
-
-void event_push(lua_State *lua, const char *class, const char *type)
-{
-    lua_createtable(lua, 0, 8);
-    script_set_text(lua, "class", class);
-    script_set_text(lua, "type", type);
-}
-
-int event_accept(lua_State *lua)
-{
-    lua_pushboolean(lua, true);
-    return 1;
-}
-
-guint16 event_port(lua_State *lua)
-{
-    lua_getfield(lua, POSTED_EVENT, "port");
-    lua_Number port = lua_tonumber(lua, -1);
-    return port >= 1 && port <= G_MAXUINT16 ? (guint16)port : 0;
 }
 
 /* Whether the event's field has the value on top of the stack. A number equals its digits. */
@@ -103,7 +63,7 @@ static bool entry_wants(lua_State *lua, int entry, int event)
     return wants;
 }
 
-void event_dispatch(lua_State *lua)
+void handlers_dispatch(lua_State *lua)
 {
     int event = lua_gettop(lua), list = event + 1, entry = event + 2;
     lua_getfield(lua, LUA_REGISTRYINDEX, HANDLERS);
@@ -132,7 +92,7 @@ static int replace_handlers(lua_State *lua)
     return count;
 }
 
-static int l_register(lua_State *lua)
+int handlers_register(lua_State *lua)
 {
     int first = lua_type(lua, 1) == LUA_TNUMBER ? 2 : 1;
     lua_Number wanted = first == 2 ? lua_tonumber(lua, 1) : G_MAXINT;
@@ -159,7 +119,7 @@ static int l_register(lua_State *lua)
     return 0;
 }
 
-static int l_unregister(lua_State *lua)
+int handlers_unregister(lua_State *lua)
 {
     lua_settop(lua, 1);
     for (int i = 1, kept = 0, count = replace_handlers(lua); i <= count; i++) {
@@ -178,90 +138,8 @@ static int l_unregister(lua_State *lua)
     return 0;
 }
 
-void event_push_copy(lua_State *lua, int event)
+void handlers_open(lua_State *lua)
 {
-    lua_newtable(lua);
-    for (lua_pushnil(lua); lua_next(lua, event);) {
-        lua_pushvalue(lua, -2);
-        lua_insert(lua, -2);
-        lua_rawset(lua, -4);
-    }
-    if (lua_getmetatable(lua, event))
-        lua_setmetatable(lua, -2);
-}
-
-/* A copy is queued, because scripts fill in one table again and again. */
-static int post_to_self(lua_State *lua)
-{
-    event_push_copy(lua, POSTED_EVENT);
-    schedule_add(lua, 0);
-    return event_accept(lua);
-}
-
-static int l_post(lua_State *lua)
-{
-    static const char *const destinations[] = {"out", "in", NULL};
-    bool has_destination = !lua_istable(lua, 1) && lua_gettop(lua) > 1;
-    bool inward = has_destination && luaL_checkoption(lua, 1, "out", destinations);
-    luaL_checktype(lua, 1 + has_destination, LUA_TTABLE);
-    if (has_destination)
-        lua_remove(lua, 1);
-    if (++script_of(lua)->posts_this_turn > QUOTA_EVENTS)
-        script_exceed(lua, QUOTA_EVENTS, "posts at a time");
-    if (inward)
-        return post_to_self(lua);
-
-    const char *name = script_field(lua, POSTED_EVENT, "class", NULL);
-    if (!name && script_field(lua, POSTED_EVENT, "command", NULL))
-        name = "edit";
-    if (!name)
-        return script_refuse(lua, "the event has no class");
-    lua_CFunction post = find_class(name)->post;
-    return post ? post(lua) : script_refuse(lua, "events of class '%s' cannot be sent", name);
-}
-
-static int l_cancel(lua_State *lua)
-{
-    schedule_cancel(script_of(lua)->schedule, (guint)lua_tonumber(lua, lua_upvalueindex(1)));
-    return 0;
-}
-
-static int l_timer(lua_State *lua)
-{
-    lua_Number delay = luaL_checknumber(lua, 1);
-    /* Scripts write event.timer(10, step()), which the players of their day let pass. */
-    if (lua_isfunction(lua, 2)) {
-        lua_settop(lua, 2);
-        lua_pushnumber(
-            lua, schedule_add(lua, delay > 0 ? (gint64)(MIN(delay, MAX_DELAY_MS) * 1000) : 0));
-    } else {
-        script_tolerate(lua, "event.timer was given no function");
-        lua_pushnumber(lua, 0);
-    }
-    lua_pushcclosure(lua, l_cancel, 1);
-    return 1;
-}
-
-static int l_uptime(lua_State *lua)
-{
-    gint64 milliseconds = schedule_uptime(script_of(lua)->schedule) / 1000;
-    lua_pushnumber(lua, (lua_Number)milliseconds);
-    return 1;
-}
-
-void event_open(lua_State *lua)
-{
-    static const luaL_Reg functions[] = {
-        {"post", l_post},   {"register", l_register}, {"unregister", l_unregister},
-        {"timer", l_timer}, {"uptime", l_uptime},     {0},
-    };
     lua_newtable(lua);
     lua_setfield(lua, LUA_REGISTRYINDEX, HANDLERS);
-    lua_newtable(lua);
-    luaL_register(lua, NULL, functions);
-    lua_newtable(lua);
-    for (const char *const *key = roda_key_names; *key; key++)
-        script_set_text(lua, *key, *key);
-    lua_setfield(lua, -2, "keys");
-    script_publish(lua, "event");
 }

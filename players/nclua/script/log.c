@@ -1,6 +1,9 @@
 #include "players/nclua/script/log.h"
 
+#include <stdbool.h>
+
 #include "common/report.h"
+#include "players/nclua/script/utf8.h"
 
 enum {
     BURST_LINES = 2000,
@@ -59,7 +62,7 @@ void log_line(Log *log, const char *level, const char *format, ...)
     va_start(arguments, format);
     g_vsnprintf(bytes, sizeof bytes, format, arguments);
     va_end(arguments);
-    g_autofree char *text = script_text_to_utf8(bytes, sizeof bytes);
+    g_autofree char *text = utf8_from_script(bytes, sizeof bytes);
     roda_report(log->name, level, "%s", g_strdelimit(text, "\t", ' '));
 }
 

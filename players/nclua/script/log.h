@@ -1,7 +1,9 @@
 /* A script's messages, on standard error under its object's id, at a bounded rate. */
 #pragma once
 
-#include "players/nclua/script/script.h"
+#include <glib.h>
+
+typedef struct Log Log;
 
 Log *log_new(const char *name);
 /* Writes out a last line that was never ended. */

@@ -5,8 +5,8 @@
  */
 #include "players/nclua/script/schedule.h"
 
-#include "players/nclua/event/module.h"
 #include "players/nclua/script/connections.h"
+#include "players/nclua/script/handlers.h"
 
 enum {
     /* The pace of a loop that draws, while its object is hidden and so gets no frames. */
@@ -78,7 +78,7 @@ static int run_task(lua_State *lua)
     if (lua_isfunction(lua, -1))
         script_call(lua, 0);
     else
-        event_dispatch(lua);
+        handlers_dispatch(lua);
     return 0;
 }
 
@@ -102,7 +102,7 @@ void schedule_run_backlog(Schedule *schedule)
     run_due(schedule, schedule->backlog);
     const Task *next = first_of(schedule->backlog);
     if (!next || (int)(next->number - schedule->proceed_after) > 0) {
-        network_proceed(schedule->script->network);
+        connections_proceed(schedule->script->connections);
         schedule->proceed_after = schedule->last_number;
     }
 }

@@ -14,9 +14,6 @@
 #include <sys/time.h>
 #include <unistd.h>
 
-#include "players/nclua/event/ncl.h"
-#include "players/nclua/script/log.h"
-
 enum {
     HOOK_INSTRUCTIONS = 5000,
     GRACE_SECONDS = 1,
@@ -27,10 +24,10 @@ static volatile sig_atomic_t overdue;
 
 static void on_timer(int number)
 {
-    static const char last_words[] =
+    static const char message[] =
         "roda-player-nclua: error: the script is stuck in a library call\n";
     if (overdue) {
-        G_GNUC_UNUSED ssize_t ignored = write(STDERR_FILENO, last_words, sizeof last_words - 1);
+        G_GNUC_UNUSED ssize_t ignored = write(STDERR_FILENO, message, sizeof message - 1);
         _exit(EXIT_FAILURE);
     }
     overdue = true;
@@ -131,7 +128,7 @@ void script_run(Script *script, lua_CFunction work, const void *data)
     if (!script->lua || script->aborted)
         return;
     script->posts_this_turn = 0;
-    script->told_this_turn = 0;
+    script->sent_this_turn = 0;
     set_timer(QUOTA_TURN_SECONDS);
     if (lua_cpcall(script->lua, work, (void *)data) != 0) {
         bool has_text = lua_type(script->lua, -1) == LUA_TSTRING;
@@ -139,7 +136,7 @@ void script_run(Script *script, lua_CFunction work, const void *data)
         lua_pop(script->lua, 1);
     }
     set_timer(0);
-    ncl_end_turn(script->ncl);
+    attributions_flush(script->attributions);
     /* What a script wrote outlives the process, even if it never closes the file. */
     fflush(NULL);
 }
@@ -204,11 +201,11 @@ int script_exceed(lua_State *lua, int limit, const char *what)
     return 0;
 }
 
-void script_charge_telling(lua_State *lua, size_t bytes)
+void script_count_outgoing(lua_State *lua, size_t bytes)
 {
     Script *script = script_of(lua);
-    script->told_this_turn += bytes;
-    if (script->told_this_turn > MIB(QUOTA_SEND_MIB))
+    script->sent_this_turn += bytes;
+    if (script->sent_this_turn > MIB(QUOTA_SEND_MIB))
         script_exceed(lua, QUOTA_SEND_MIB, "MiB of attributions and edits at a time");
 }
 
@@ -271,15 +268,4 @@ void script_set_text(lua_State *lua, const char *name, const char *text)
         return;
     lua_pushstring(lua, text);
     lua_setfield(lua, -2, name);
-}
-
-char *script_text_to_utf8(const char *bytes, size_t length)
-{
-    length = strnlen(bytes, length);
-    if (g_utf8_validate_len(bytes, length, NULL))
-        return g_strndup(bytes, length);
-    char *text = g_convert(bytes, (gssize)length, "UTF-8", "WINDOWS-1252", NULL, NULL, NULL);
-    if (!text)
-        text = g_convert(bytes, (gssize)length, "UTF-8", "ISO-8859-1", NULL, NULL, NULL);
-    return text ? text : g_utf8_make_valid(bytes, (gssize)length);
 }

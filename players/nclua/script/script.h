@@ -10,11 +10,13 @@
 #include <lua.h>
 
 #include "players/kit/roda-player.h"
+#include "players/nclua/script/attributions.h"
+#include "players/nclua/script/log.h"
+#include "players/nclua/script/quotas.h"
 
+typedef struct Connections Connections;
 typedef struct Files Files;
-typedef struct Log Log;
 typedef struct Ncl Ncl;
-typedef struct Network Network;
 typedef struct Schedule Schedule;
 typedef struct Si Si;
 typedef struct Sms Sms;
@@ -26,33 +28,19 @@ typedef struct {
     size_t lua_bytes, collect_lua_at, canvas_bytes, collect_canvases_at;
     RodaSize canvas_size; /* of the main canvas */
     int posts_this_turn;
-    size_t told_this_turn; /* bytes, to the formatter */
+    size_t sent_this_turn; /* bytes, to the formatter */
     bool aborted;
 
     Files *files;
     Log *log;
+    Attributions *attributions;
     Ncl *ncl;
     Schedule *schedule;
-    Network *network; /* NULL until it is used */
-    Si *si;           /* likewise */
-    Sms *sms;         /* likewise */
+    Connections *connections; /* NULL until it is used */
+    Si *si;                   /* likewise */
+    Sms *sms;                 /* likewise */
     GHashTable *settings;
 } Script;
-
-/* What a script may use. To go beyond one of these aborts its object. */
-enum {
-    QUOTA_TURN_SECONDS = 5,
-    QUOTA_LUA_MIB = 128,
-    QUOTA_CANVAS_MIB = 256,
-    QUOTA_STORE_MIB = 16,
-    QUOTA_PERSISTENT_MIB = 4,
-    QUOTA_SEND_MIB = 16,
-    QUOTA_FILES = 64,
-    QUOTA_CONNECTIONS = 32,
-    QUOTA_EVENTS = 10000,
-};
-
-#define MIB(count) ((size_t)(count) << 20)
 
 Script *script_of(lua_State *lua);
 
@@ -80,7 +68,7 @@ int script_exceed(lua_State *lua, int limit, const char *what);
 
 /* Counts text that is about to go to the formatter, which is queued until the turn ends. May raise.
  */
-void script_charge_telling(lua_State *lua, size_t bytes);
+void script_count_outgoing(lua_State *lua, size_t bytes);
 
 /* Logs a warning, with the script's file and line, once. The format is lua_pushfstring()'s. */
 void script_warn(lua_State *lua, const char *format, ...) G_GNUC_PRINTF(2, 3);
@@ -99,6 +87,3 @@ void script_set_text(lua_State *lua, const char *name, const char *text);
 
 /* Pushes false and a message; returns 2. */
 int script_refuse(lua_State *lua, const char *format, ...) G_GNUC_PRINTF(2, 3);
-
-/* A script's string as UTF-8. What is not that already is taken for Windows-1252. */
-char *script_text_to_utf8(const char *bytes, size_t length);

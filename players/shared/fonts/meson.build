@@ -1,1 +1,1 @@
-fonts = declare_dependency(sources: files('font.c'))
+player_fonts = declare_dependency(sources: files('font.c'))

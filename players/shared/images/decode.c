@@ -1,4 +1,3 @@
-/* Reading an image file, for the player and for its renderer. */
 #include "players/shared/images/decode.h"
 
 #include <sys/stat.h>

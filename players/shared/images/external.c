@@ -3,7 +3,7 @@
  * of time and memory, and only a process can be cut off; and the libraries for these two formats
  * would take longer to load than a PNG takes to show.
  */
-#include "players/shared/images/decode.h"
+#include "players/shared/images/external.h"
 
 #include <signal.h>
 #include <stdio.h>

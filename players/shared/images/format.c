@@ -1,7 +1,11 @@
 /* Tells formats apart by content: names and declared types are often wrong. */
-#include "players/shared/images/decode.h"
+#include "players/shared/images/format.h"
 
 #include <string.h>
+
+#include "players/shared/images/external.h"
+#include "players/shared/images/jpeg-decoder.h"
+#include "players/shared/images/png-decoder.h"
 
 enum {
     SNIFF_BYTES = 4096,

@@ -44,7 +44,7 @@ static int on_read(GifFileType *file, GifByteType *out, int length)
     Gif *gif = file->UserData;
     ssize_t count = TEMP_FAILURE_RETRY(pread(gif->fd, out, length, gif->read_at));
     gif->read_at += MAX(count, 0);
-    pulse_beat();
+    progress_report();
     return (int)MAX(count, 0);
 }
 

@@ -2,7 +2,7 @@
  * JPEG, on libjpeg-turbo. A photograph that is shown small is decoded at a half, a quarter or an
  * eighth of its size, and each row is put where the Exif orientation says as it comes.
  */
-#include "players/shared/images/decode.h"
+#include "players/shared/images/jpeg-decoder.h"
 
 #include <setjmp.h>
 #include <stdio.h>
@@ -59,7 +59,7 @@ static void on_message(j_common_ptr jpeg, int level)
 static void on_progress(j_common_ptr jpeg)
 {
     Reader *reader = (Reader *)jpeg;
-    pulse_beat();
+    progress_report();
     if (reader->jpeg.input_scan_number > MAX_SCANS) {
         image_set_error(reader->error, "bad JPEG: more than %d scans", MAX_SCANS);
         longjmp(reader->escape, 1);

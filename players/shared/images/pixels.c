@@ -94,7 +94,7 @@ void pixels_shrink(const RodaFrame *in, RodaSize scaled, RodaFrame *out)
                 shrink_row(next, in->size.width, scaled.width, row, width);
                 next += in->size.width;
                 unused = scaled.height;
-                pulse_beat();
+                progress_report();
             }
             int share = MIN(needed, unused);
             for (size_t x = 0; x < width; x++)

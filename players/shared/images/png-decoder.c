@@ -2,7 +2,7 @@
  * PNG, from libpng into a frame. Gamma and colour profiles are ignored, as a chroma key
  * and a matching background need the stored values. Checksums are skipped, for speed.
  */
-#include "players/shared/images/decode.h"
+#include "players/shared/images/png-decoder.h"
 
 #include <png.h>
 #include <string.h>
@@ -40,7 +40,7 @@ static void on_read(png_struct *png, png_byte *out, size_t length)
     memcpy(out, reader->next, length);
     reader->next += length;
     reader->left -= length;
-    pulse_beat();
+    progress_report();
 }
 
 static void ask_for_native_argb(png_struct *png)

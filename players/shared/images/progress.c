@@ -6,74 +6,74 @@
 static struct {
     GMutex lock;
     guint queued, busy;
-    guint awaited;       /* beats, in this round */
-    atomic_ullong round; /* each pulse_take() begins one */
+    guint awaited;       /* reports, in this round */
+    atomic_ullong round; /* each progress_check() begins one */
     void (*alive)(void);
-} pulse;
+} progress;
 
 static _Thread_local bool is_at_work;
-static _Thread_local unsigned long long beaten_round;
+static _Thread_local unsigned long long reported_round;
 
-static gboolean on_all_heard(void *unused)
+static gboolean on_all_reported(void *unused)
 {
-    g_mutex_lock(&pulse.lock);
-    bool is_overtaken = pulse.awaited > 0;
-    g_mutex_unlock(&pulse.lock);
+    g_mutex_lock(&progress.lock);
+    bool is_overtaken = progress.awaited > 0;
+    g_mutex_unlock(&progress.lock);
     if (!is_overtaken)
-        pulse.alive();
+        progress.alive();
     return G_SOURCE_REMOVE;
 }
 
 /* With the lock. */
-static void count_beat(bool is_awaited)
+static void count_report(bool is_awaited)
 {
-    beaten_round = pulse.round;
-    if (is_awaited && --pulse.awaited == 0)
-        g_idle_add_full(G_PRIORITY_DEFAULT, on_all_heard, NULL, NULL);
+    reported_round = progress.round;
+    if (is_awaited && --progress.awaited == 0)
+        g_idle_add_full(G_PRIORITY_DEFAULT, on_all_reported, NULL, NULL);
 }
 
-void pulse_expect(void)
+void progress_expect(void)
 {
-    g_mutex_lock(&pulse.lock);
-    pulse.queued++;
-    g_mutex_unlock(&pulse.lock);
+    g_mutex_lock(&progress.lock);
+    progress.queued++;
+    g_mutex_unlock(&progress.lock);
 }
 
-void pulse_begin(void)
+void progress_begin(void)
 {
-    g_mutex_lock(&pulse.lock);
-    count_beat(pulse.busy == 0 && pulse.awaited > 0);
-    pulse.queued--;
-    pulse.busy++;
+    g_mutex_lock(&progress.lock);
+    count_report(progress.busy == 0 && progress.awaited > 0);
+    progress.queued--;
+    progress.busy++;
     is_at_work = true;
-    g_mutex_unlock(&pulse.lock);
+    g_mutex_unlock(&progress.lock);
 }
 
-void pulse_end(void)
+void progress_end(void)
 {
-    g_mutex_lock(&pulse.lock);
-    count_beat(beaten_round != pulse.round);
-    pulse.busy--;
+    g_mutex_lock(&progress.lock);
+    count_report(reported_round != progress.round);
+    progress.busy--;
     is_at_work = false;
-    g_mutex_unlock(&pulse.lock);
+    g_mutex_unlock(&progress.lock);
 }
 
-void pulse_beat(void)
+void progress_report(void)
 {
-    if (!is_at_work || beaten_round == pulse.round)
+    if (!is_at_work || reported_round == progress.round)
         return;
-    g_mutex_lock(&pulse.lock);
-    count_beat(true);
-    g_mutex_unlock(&pulse.lock);
+    g_mutex_lock(&progress.lock);
+    count_report(true);
+    g_mutex_unlock(&progress.lock);
 }
 
-bool pulse_take(void (*alive)(void))
+bool progress_check(void (*alive)(void))
 {
-    g_mutex_lock(&pulse.lock);
-    pulse.alive = alive;
-    pulse.round++;
-    pulse.awaited = pulse.busy ? pulse.busy : pulse.queued > 0;
-    bool is_idle = pulse.awaited == 0;
-    g_mutex_unlock(&pulse.lock);
+    g_mutex_lock(&progress.lock);
+    progress.alive = alive;
+    progress.round++;
+    progress.awaited = progress.busy ? progress.busy : progress.queued > 0;
+    bool is_idle = progress.awaited == 0;
+    g_mutex_unlock(&progress.lock);
     return is_idle;
 }

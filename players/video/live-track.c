@@ -46,7 +46,7 @@ struct LiveTrack {
     size_t waiting_bytes;
     gint64 last_dts;
     gint64 handed_dts; /* the moment of the last that was handed on */
-    gint64 horizon;
+    gint64 last_due;
     bool is_finished, has_ended;
 
     GstElement *pipeline; /* NULL until there is data, and after a fault */
@@ -90,9 +90,9 @@ static void handle_error(LiveTrack *track, GstMessage *message)
 {
     g_autoptr(GError) error = NULL;
     gst_message_parse_error(message, &error, NULL);
-    Sound way_out;
-    if (streams_can_survive(track->streams, GST_MESSAGE_SRC(message), &way_out))
-        track->options.sound = way_out;
+    Sound fallback;
+    if (streams_can_survive(track->streams, GST_MESSAGE_SRC(message), &fallback))
+        track->options.sound = fallback;
     fault(track, error->message);
     if (track->is_finished && !track->waiting.length)
         end(track);
@@ -247,7 +247,7 @@ static void hand_on(LiveTrack *track, Unit *unit, gint64 now)
         GST_BUFFER_DTS(unit->buffer) = unit->dts * GST_USECOND;
     }
     track->handed_dts = unit->dts;
-    track->horizon = MAX(track->horizon, unit->pts);
+    track->last_due = MAX(track->last_due, unit->pts);
     if (!track->pipeline && now - track->fault_moment > REST_AFTER_FAULT)
         start_pipeline(track);
     if (track->pipeline)
@@ -276,9 +276,9 @@ gint64 live_track_release(LiveTrack *track, gint64 now)
     return G_MAXINT64;
 }
 
-gint64 live_track_horizon(const LiveTrack *track)
+gint64 live_track_last_due(const LiveTrack *track)
 {
-    return track->horizon;
+    return track->last_due;
 }
 
 void live_track_finish(LiveTrack *track)

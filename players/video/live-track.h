@@ -34,7 +34,7 @@ void live_track_break(LiveTrack *track);
 gint64 live_track_release(LiveTrack *track, gint64 now);
 
 /* The moment at which the last that has been handed on is due. */
-gint64 live_track_horizon(const LiveTrack *track);
+gint64 live_track_last_due(const LiveTrack *track);
 
 /* Nothing more will be added. */
 void live_track_finish(LiveTrack *track);

@@ -58,7 +58,7 @@ struct Live {
 /* The moment at which it will have played all that it has. */
 static gint64 running_until(const Live *live)
 {
-    return live_track_horizon(live->first->track) +
+    return live_track_last_due(live->first->track) +
            (live->streams[VIDEO].track ? 0 : LONGEST_SOUND);
 }
 
@@ -148,7 +148,7 @@ static void release_due(void *data)
     }
     if (!live->streams[VIDEO].track && !live->report_timer && now < running_until(live)) {
         if (!live->sound_due)
-            live->sound_due = live_track_horizon(live->streams[AUDIO].track);
+            live->sound_due = live_track_last_due(live->streams[AUDIO].track);
         if (now < live->sound_due)
             next = MIN(next, live->sound_due);
         else

@@ -28,7 +28,7 @@ typedef struct {
     gint64 duration;
     bool loading;
     bool playing;
-    bool cued; /* what the pipeline has prerolled is right for a start at `position` */
+    bool is_prerolled; /* what the pipeline has prerolled is right for a start at `position` */
 
     gint64 position;
     gint64 played_from;
@@ -61,8 +61,8 @@ static void apply_levels(Video *video)
     AudioLevels wanted = {muted ? 0 : properties->sound_level, properties->bass_level,
                           properties->treble_level, properties->balance_level};
     /* The first samples have already been through the old levels. */
-    video->cued &= wanted.volume == levels->volume && wanted.bass == levels->bass &&
-                   wanted.treble == levels->treble && wanted.balance == levels->balance;
+    video->is_prerolled &= wanted.volume == levels->volume && wanted.bass == levels->bass &&
+                           wanted.treble == levels->treble && wanted.balance == levels->balance;
     *levels = wanted;
     if (video->pipeline)
         streams_set_levels(pipeline_streams(video->pipeline), levels);
@@ -117,7 +117,7 @@ static gboolean on_report_due(void *data)
 
 static void run(Video *video)
 {
-    video->cued = false;
+    video->is_prerolled = false;
     video->needs_origin = is_stream(video);
     if (!is_stream(video))
         pipeline_set_playing(video->pipeline, true);
@@ -206,7 +206,7 @@ static void on_ready(void *data, const RodaContent *content)
         video->described = true;
     }
     video->loading = false;
-    video->cued = true;
+    video->is_prerolled = true;
     if (video->playing)
         run(video);
     else if (is_stream(video)) /* The start usually follows at once, and need not connect again. */
@@ -225,21 +225,21 @@ static void on_ended(void *data)
     roda_object_report_end(video->object);
 }
 
-static void on_failed(void *data, const char *cause, const Sound *way_out)
+static void on_failed(void *data, const char *cause, const Sound *fallback)
 {
     Video *video = data;
     if (video->playing)
         measure(video);
     clear_timer(video);
     g_clear_pointer(&video->pipeline, pipeline_free);
-    if (!way_out) {
+    if (!fallback) {
         g_autofree char *refusal = source_take_refusal();
         roda_object_fail(video->object, "%s", refusal ? refusal : cause);
         return;
     }
-    if (*way_out == SOUND_LEFT_OUT)
+    if (*fallback == SOUND_LEFT_OUT)
         roda_object_warn(video->object, "the sound is left out: %s", cause);
-    video->options.sound = *way_out;
+    video->options.sound = *fallback;
     report(video, false);
     load(video);
 }
@@ -263,8 +263,8 @@ static void load(Video *video)
 static void start(Video *video, gint64 offset)
 {
     bool in_place = video->pipeline && !video->loading &&
-                    (is_stream(video) ? !video->finite || (video->cued && offset == 0)
-                                      : video->cued && offset == video->position);
+                    (is_stream(video) ? !video->finite || (video->is_prerolled && offset == 0)
+                                      : video->is_prerolled && offset == video->position);
     clear_timer(video);
     video->position = offset;
     video->playing = true;
@@ -298,7 +298,7 @@ static void video_act(void *self, RodaAction action, const char *anchor, gint64 
     if (action == RODA_ACTION_START) {
         start(video, offset);
     } else if (action == RODA_ACTION_RESUME && !video->playing) {
-        video->cued = !is_stream(video) && !may_have_run_on(video);
+        video->is_prerolled = !is_stream(video) && !may_have_run_on(video);
         start(video, video->position);
     } else if (action == RODA_ACTION_PAUSE) {
         halt(video);

@@ -120,9 +120,9 @@ static void handle_error(Pipeline *pipeline, GstMessage *message)
     g_autoptr(GError) error = NULL;
     gst_message_parse_error(message, &error, NULL);
     g_autofree char *cause = describe_error(pipeline, error);
-    Sound way_out;
-    bool survives = streams_can_survive(pipeline->streams, GST_MESSAGE_SRC(message), &way_out);
-    pipeline->events->failed(pipeline->data, cause, survives ? &way_out : NULL);
+    Sound fallback;
+    bool survives = streams_can_survive(pipeline->streams, GST_MESSAGE_SRC(message), &fallback);
+    pipeline->events->failed(pipeline->data, cause, survives ? &fallback : NULL);
 }
 
 static gboolean on_message(GstBus *bus, GstMessage *message, void *data)

@@ -12,8 +12,8 @@ typedef struct {
     /* That many more pictures came too late to be shown. */
     void (*dropped)(void *data, guint count);
     void (*ended)(void *data);
-    /* With a `way_out`, a new pipeline that treats the sound like that should do better. */
-    void (*failed)(void *data, const char *cause, const Sound *way_out);
+    /* With a `fallback`, a new pipeline that treats the sound like that should do better. */
+    void (*failed)(void *data, const char *cause, const Sound *fallback);
 } PipelineEvents;
 
 typedef struct Pipeline Pipeline;

@@ -354,16 +354,16 @@ void streams_set_levels(Streams *streams, const AudioLevels *levels)
         audio_output_set_levels(streams->audio_output, levels);
 }
 
-bool streams_can_survive(Streams *streams, GstObject *culprit, Sound *sound)
+bool streams_can_survive(Streams *streams, GstObject *failed, Sound *sound)
 {
     LOCKED(streams);
     if (streams->audio_output &&
-        gst_object_has_as_ancestor(culprit, GST_OBJECT(streams->audio_output))) {
+        gst_object_has_as_ancestor(failed, GST_OBJECT(streams->audio_output))) {
         *sound = SOUND_SILENT;
         return true;
     }
     GstElementFactory *factory =
-        GST_IS_ELEMENT(culprit) ? gst_element_get_factory(GST_ELEMENT(culprit)) : NULL;
+        GST_IS_ELEMENT(failed) ? gst_element_get_factory(GST_ELEMENT(failed)) : NULL;
     *sound = SOUND_LEFT_OUT;
     return factory && is_of_class(factory, "Audio") &&
            (streams->has_encoded_video || streams->video) &&

@@ -3,7 +3,7 @@
 
 #include "players/video/audio.h"
 
-/* What becomes of the sound. Each is the way out of a failure of the one before. */
+/* What becomes of the sound. Each is the fallback for a failure of the one before. */
 typedef enum {
     SOUND_PLAYED,
     SOUND_SILENT, /* decoded and timed, but sent to no device */
@@ -52,4 +52,4 @@ gint64 streams_begin_at(Streams *streams, gint64 position);
 void streams_set_levels(Streams *streams, const AudioLevels *levels);
 
 /* Whether an error of that element spares the rest; if so, gives what must become of the sound. */
-bool streams_can_survive(Streams *streams, GstObject *culprit, Sound *sound);
+bool streams_can_survive(Streams *streams, GstObject *failed, Sound *sound);

@@ -131,7 +131,7 @@ static gboolean on_authenticate(WebKitWebView *view, WebKitAuthenticationRequest
 
 WebKitWebView *browser_new(PageLog *log, GError **error)
 {
-    g_autofree char *proxy = uplink_open_proxy(roda_object_request(log->object), error);
+    g_autofree char *proxy = gateway_client_open_proxy(roda_object_request(log->object), error);
     if (!proxy)
         return NULL;
     g_autoptr(WebKitWebContext) context = context_new(log, proxy);

@@ -44,7 +44,7 @@ static char *label_text(const char *type, GBytes *content)
                : g_strconcat(type, "; charset=windows-1252", NULL);
 }
 
-char *dialect_content_type(const char *name, GBytes *content, bool is_page)
+char *content_type_of(const char *name, GBytes *content, bool is_page)
 {
     const char *type = text_type_of(name);
     if (type || is_page)
@@ -68,7 +68,7 @@ static gboolean spell_as_html(const GMatchInfo *match, GString *result, void *da
  * would refuse a page for its smallest fault. So those two spellings are changed, and no more.
  * The text of a script is passed over: a "</script>" put there would end it.
  */
-GBytes *dialect_mend(const char *type, GBytes *content)
+GBytes *content_respell(const char *type, GBytes *content)
 {
     static const char pattern[] =
         "</br>|<(a|button|canvas|div|iframe|label|object|p|script|select|span|style|textarea|title)"
@@ -80,7 +80,7 @@ GBytes *dialect_mend(const char *type, GBytes *content)
         !g_strstr_len(text, MIN(length, DECLARATION_BYTES), "http://www.w3.org/1999/xhtml"))
         return g_bytes_ref(content);
     g_autoptr(GRegex) spellings = g_regex_new(pattern, G_REGEX_RAW, 0, NULL);
-    char *mended =
+    char *respelled =
         g_regex_replace_eval(spellings, text, (gssize)length, 0, 0, spell_as_html, NULL, NULL);
-    return mended ? g_bytes_new_take(mended, strlen(mended)) : g_bytes_ref(content);
+    return respelled ? g_bytes_new_take(respelled, strlen(respelled)) : g_bytes_ref(content);
 }

@@ -5,7 +5,7 @@
 #include <stdbool.h>
 
 /* With the charset, for text. The object's own page is HTML unless its name says otherwise. */
-char *dialect_content_type(const char *name, GBytes *content, bool is_page);
+char *content_type_of(const char *name, GBytes *content, bool is_page);
 
 /* The content, respelled if it is XHTML that will be parsed as HTML. */
-GBytes *dialect_mend(const char *type, GBytes *content);
+GBytes *content_respell(const char *type, GBytes *content);

@@ -1,5 +1,5 @@
 /*
- * The agent's scripts run in a world of their own, so a page can neither break them nor reach the
+ * Our scripts run in a world of their own, so a page can neither break them nor reach the
  * message handler from a frame. A command is a JavaScript statement.
  */
 #include "players/xhtml/controller.h"
@@ -17,7 +17,7 @@ enum {
     MAX_HANG_S = 3600,
     MAX_MESSAGES_A_SECOND = 2000,
     MAX_MESSAGE_BYTES = 64 << 10,
-    MAX_FACTS = 1000,
+    MAX_REMEMBERED = 1000,
     MAX_UNSEEN_DOCUMENTS = 20,
     FIRST_HTTP_ERROR = 400,
 };
@@ -27,16 +27,16 @@ typedef struct {
     char *statement;
 } Command;
 
-struct Agent {
+struct Controller {
     WebKitWebView *view;
     Picture *picture;
     PageLog *log;
-    AgentMessageFunc hear;
+    ControllerMessageFunc receive;
     void *data;
     GCancellable *cancellable;
 
-    GHashTable *facts;        /* key -> statement */
-    WebKitUserScript *replay; /* of the facts */
+    GHashTable *remembered;   /* key -> statement */
+    WebKitUserScript *replay; /* of what is remembered */
     bool replay_is_stale;
     GQueue waiting; /* of Command */
     int unanswered;
@@ -86,33 +86,33 @@ static Command *command_new(const char *name, const char *first, const char *sec
     return g_memdup2(&(Command){NULL, g_string_free(statement, FALSE)}, sizeof(Command));
 }
 
-static WebKitUserScript *add_script(Agent *agent, const char *source, const char *world)
+static WebKitUserScript *add_script(Controller *controller, const char *source, const char *world)
 {
     WebKitUserContentInjectedFrames frames = WEBKIT_USER_CONTENT_INJECT_TOP_FRAME;
     WebKitUserScriptInjectionTime time = WEBKIT_USER_SCRIPT_INJECT_AT_DOCUMENT_START;
     WebKitUserScript *script =
         world ? webkit_user_script_new_for_world(source, frames, time, world, NULL, NULL)
               : webkit_user_script_new(source, frames, time, NULL, NULL);
-    webkit_user_content_manager_add_script(webkit_web_view_get_user_content_manager(agent->view),
-                                           script);
+    webkit_user_content_manager_add_script(
+        webkit_web_view_get_user_content_manager(controller->view), script);
     return script;
 }
 
-static void renew_replay(Agent *agent)
+static void renew_replay(Controller *controller)
 {
-    if (!agent->replay_is_stale)
+    if (!controller->replay_is_stale)
         return;
-    agent->replay_is_stale = false;
-    if (agent->replay)
+    controller->replay_is_stale = false;
+    if (controller->replay)
         webkit_user_content_manager_remove_script(
-            webkit_web_view_get_user_content_manager(agent->view), agent->replay);
-    g_clear_pointer(&agent->replay, webkit_user_script_unref);
+            webkit_web_view_get_user_content_manager(controller->view), controller->replay);
+    g_clear_pointer(&controller->replay, webkit_user_script_unref);
     g_autoptr(GString) source = g_string_new(NULL);
-    GHashTableIter facts;
-    g_hash_table_iter_init(&facts, agent->facts);
-    for (void *statement; g_hash_table_iter_next(&facts, NULL, &statement);)
+    GHashTableIter remembered;
+    g_hash_table_iter_init(&remembered, controller->remembered);
+    for (void *statement; g_hash_table_iter_next(&remembered, NULL, &statement);)
         g_string_append_printf(source, "%s;\n", (char *)statement);
-    agent->replay = add_script(agent, source->str, WORLD);
+    controller->replay = add_script(controller, source->str, WORLD);
 }
 
 static int hang_seconds(void)
@@ -125,40 +125,41 @@ static int hang_seconds(void)
 
 static gboolean on_hang(void *data)
 {
-    Agent *agent = data;
-    g_clear_handle_id(&agent->hang_timer, g_source_remove);
-    g_clear_handle_id(&agent->check_timer, g_source_remove);
-    roda_object_fail(agent->log->object, "a script has run for more than %d s", hang_seconds());
-    webkit_web_view_terminate_web_process(agent->view);
+    Controller *controller = data;
+    g_clear_handle_id(&controller->hang_timer, g_source_remove);
+    g_clear_handle_id(&controller->check_timer, g_source_remove);
+    roda_object_fail(controller->log->object, "a script has run for more than %d s",
+                     hang_seconds());
+    webkit_web_view_terminate_web_process(controller->view);
     return G_SOURCE_REMOVE;
 }
 
-static GCancellable *cancellable_of(Agent *agent)
+static GCancellable *cancellable_of(Controller *controller)
 {
-    if (!agent->cancellable)
-        agent->cancellable = g_cancellable_new();
-    return agent->cancellable;
+    if (!controller->cancellable)
+        controller->cancellable = g_cancellable_new();
+    return controller->cancellable;
 }
 
-static void on_checked(GObject *view, GAsyncResult *result, void *agent)
+static void on_checked(GObject *view, GAsyncResult *result, void *controller)
 {
     g_autoptr(GError) error = NULL;
     G_GNUC_UNUSED g_autoptr(JSCValue) value =
         webkit_web_view_evaluate_javascript_finish(WEBKIT_WEB_VIEW(view), result, &error);
     if (!g_error_matches(error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
-        g_clear_handle_id(&((Agent *)agent)->check_timer, g_source_remove);
+        g_clear_handle_id(&((Controller *)controller)->check_timer, g_source_remove);
 }
 
-void agent_check(Agent *agent)
+void controller_check(Controller *controller)
 {
-    if (agent->is_loading || agent->check_timer)
+    if (controller->is_loading || controller->check_timer)
         return;
-    agent->check_timer = g_timeout_add_seconds(hang_seconds(), on_hang, agent);
-    webkit_web_view_evaluate_javascript(agent->view, "0", -1, WORLD, NULL, cancellable_of(agent),
-                                        on_checked, agent);
+    controller->check_timer = g_timeout_add_seconds(hang_seconds(), on_hang, controller);
+    webkit_web_view_evaluate_javascript(controller->view, "0", -1, WORLD, NULL,
+                                        cancellable_of(controller), on_checked, controller);
 }
 
-static void advance(Agent *agent);
+static void advance(Controller *controller);
 
 static void on_answer(GObject *view, GAsyncResult *result, void *data)
 {
@@ -169,59 +170,62 @@ static void on_answer(GObject *view, GAsyncResult *result, void *data)
         return;
     if (error)
         g_debug("%s", error->message);
-    Agent *agent = data;
-    agent->unanswered--;
-    g_clear_handle_id(&agent->hang_timer, g_source_remove);
-    advance(agent);
+    Controller *controller = data;
+    controller->unanswered--;
+    g_clear_handle_id(&controller->hang_timer, g_source_remove);
+    advance(controller);
 }
 
-static void remember(Agent *agent, const Command *command)
+static void remember(Controller *controller, const Command *command)
 {
-    g_hash_table_insert(agent->facts, g_strdup(command->key), g_strdup(command->statement));
-    agent->replay_is_stale = true;
+    g_hash_table_insert(controller->remembered, g_strdup(command->key),
+                        g_strdup(command->statement));
+    controller->replay_is_stale = true;
 }
 
-static void send_waiting(Agent *agent)
+static void send_waiting(Controller *controller)
 {
-    while (agent->waiting.length) {
-        g_autoptr(Command) command = g_queue_pop_head(&agent->waiting);
+    while (controller->waiting.length) {
+        g_autoptr(Command) command = g_queue_pop_head(&controller->waiting);
         if (command->key)
-            remember(agent, command);
+            remember(controller, command);
         g_autofree char *body = g_strconcat("await ", command->statement, NULL);
-        agent->unanswered++;
-        webkit_web_view_call_async_javascript_function(agent->view, body, -1, NULL, WORLD, NULL,
-                                                       cancellable_of(agent), on_answer, agent);
+        controller->unanswered++;
+        webkit_web_view_call_async_javascript_function(controller->view, body, -1, NULL, WORLD,
+                                                       NULL, cancellable_of(controller), on_answer,
+                                                       controller);
     }
 }
 
 static void on_painted(void *data)
 {
-    Agent *agent = data;
-    if (agent->unanswered)
+    Controller *controller = data;
+    if (controller->unanswered)
         return;
-    g_clear_handle_id(&agent->hang_timer, g_source_remove);
-    if (agent->is_loading)
+    g_clear_handle_id(&controller->hang_timer, g_source_remove);
+    if (controller->is_loading)
         return;
-    agent->unseen_documents = 0;
-    roda_object_unhold(agent->log->object);
+    controller->unseen_documents = 0;
+    roda_object_unhold(controller->log->object);
 }
 
-static void advance(Agent *agent)
+static void advance(Controller *controller)
 {
-    roda_object_hold(agent->log->object);
-    if (agent->is_loading)
+    roda_object_hold(controller->log->object);
+    if (controller->is_loading)
         return;
-    send_waiting(agent);
-    if (!agent->hang_timer)
-        agent->hang_timer = g_timeout_add_seconds(hang_seconds(), on_hang, agent);
-    if (!agent->unanswered)
-        picture_refresh(agent->picture, on_painted, agent);
+    send_waiting(controller);
+    if (!controller->hang_timer)
+        controller->hang_timer = g_timeout_add_seconds(hang_seconds(), on_hang, controller);
+    if (!controller->unanswered)
+        picture_refresh(controller->picture, on_painted, controller);
 }
 
-void agent_run(Agent *agent, const char *command, const char *first, const char *second)
+void controller_run(Controller *controller, const char *command, const char *first,
+                    const char *second)
 {
-    g_queue_push_tail(&agent->waiting, command_new(command, first, second));
-    advance(agent);
+    g_queue_push_tail(&controller->waiting, command_new(command, first, second));
+    advance(controller);
 }
 
 static Command *fact_new(const char *command, const char *name, const char *value)
@@ -231,153 +235,155 @@ static Command *fact_new(const char *command, const char *name, const char *valu
     return fact;
 }
 
-void agent_remember(Agent *agent, const char *command, const char *name, const char *value)
+void controller_remember(Controller *controller, const char *command, const char *name,
+                         const char *value)
 {
     g_autoptr(Command) fact = fact_new(command, name, value);
-    if (g_hash_table_size(agent->facts) < MAX_FACTS ||
-        g_hash_table_contains(agent->facts, fact->key))
-        remember(agent, fact);
+    if (g_hash_table_size(controller->remembered) < MAX_REMEMBERED ||
+        g_hash_table_contains(controller->remembered, fact->key))
+        remember(controller, fact);
 }
 
-void agent_set(Agent *agent, const char *command, const char *name, const char *value)
+void controller_set(Controller *controller, const char *command, const char *name,
+                    const char *value)
 {
-    if (!webkit_web_view_get_uri(agent->view)) {
-        agent_remember(agent, command, name, value);
+    if (!webkit_web_view_get_uri(controller->view)) {
+        controller_remember(controller, command, name, value);
         return;
     }
-    g_queue_push_tail(&agent->waiting, fact_new(command, name, value));
-    advance(agent);
+    g_queue_push_tail(&controller->waiting, fact_new(command, name, value));
+    advance(controller);
 }
 
-static void end_load(Agent *agent)
+static void end_load(Controller *controller)
 {
-    g_clear_handle_id(&agent->load_timer, g_source_remove);
-    agent->is_loading = false;
-    g_queue_push_head(&agent->waiting, command_new("loaded", NULL, NULL));
-    advance(agent);
+    g_clear_handle_id(&controller->load_timer, g_source_remove);
+    controller->is_loading = false;
+    g_queue_push_head(&controller->waiting, command_new("loaded", NULL, NULL));
+    advance(controller);
 }
 
 static gboolean on_load_overdue(void *data)
 {
-    Agent *agent = data;
-    agent->load_timer = 0;
-    end_load(agent);
+    Controller *controller = data;
+    controller->load_timer = 0;
+    end_load(controller);
     return G_SOURCE_REMOVE;
 }
 
 /* A page that keeps sending itself elsewhere is not waited for any longer. */
-static void await_load(Agent *agent)
+static void await_load(Controller *controller)
 {
-    agent->is_loading = true;
-    if (!agent->load_timer && !agent->is_essential)
-        agent->load_timer = g_timeout_add_seconds(LOAD_WAIT_S, on_load_overdue, agent);
-    advance(agent);
+    controller->is_loading = true;
+    if (!controller->load_timer && !controller->is_essential)
+        controller->load_timer = g_timeout_add_seconds(LOAD_WAIT_S, on_load_overdue, controller);
+    advance(controller);
 }
 
-void agent_load(Agent *agent, const char *uri)
+void controller_load(Controller *controller, const char *uri)
 {
-    g_clear_handle_id(&agent->load_timer, g_source_remove);
-    agent->is_essential = true;
-    await_load(agent);
-    webkit_web_view_load_uri(agent->view, uri);
+    g_clear_handle_id(&controller->load_timer, g_source_remove);
+    controller->is_essential = true;
+    await_load(controller);
+    webkit_web_view_load_uri(controller->view, uri);
 }
 
-static void check_status(Agent *agent)
+static void check_status(Controller *controller)
 {
-    WebKitWebResource *resource = webkit_web_view_get_main_resource(agent->view);
+    WebKitWebResource *resource = webkit_web_view_get_main_resource(controller->view);
     WebKitURIResponse *response = resource ? webkit_web_resource_get_response(resource) : NULL;
     guint status = response ? webkit_uri_response_get_status_code(response) : 0;
     if (status >= FIRST_HTTP_ERROR)
-        roda_object_fail(agent->log->object, "the server answered %u (%s)", status,
+        roda_object_fail(controller->log->object, "the server answered %u (%s)", status,
                          soup_status_get_phrase(status));
 }
 
 /* This is the last moment at which a script is sure to be in time for the next document. */
 static gboolean on_decide_policy(WebKitWebView *view, WebKitPolicyDecision *decision,
-                                 WebKitPolicyDecisionType type, Agent *agent)
+                                 WebKitPolicyDecisionType type, Controller *controller)
 {
-    renew_replay(agent);
+    renew_replay(controller);
     return FALSE;
 }
 
 /* A document that has gone answers nothing, and WebKit says so only when it collects garbage. */
-static void forget_unanswered(Agent *agent)
+static void forget_unanswered(Controller *controller)
 {
-    g_cancellable_cancel(agent->cancellable);
-    g_clear_object(&agent->cancellable);
-    g_clear_handle_id(&agent->hang_timer, g_source_remove);
-    g_clear_handle_id(&agent->check_timer, g_source_remove);
-    agent->unanswered = 0;
+    g_cancellable_cancel(controller->cancellable);
+    g_clear_object(&controller->cancellable);
+    g_clear_handle_id(&controller->hang_timer, g_source_remove);
+    g_clear_handle_id(&controller->check_timer, g_source_remove);
+    controller->unanswered = 0;
 }
 
-static void begin_document(Agent *agent)
+static void begin_document(Controller *controller)
 {
-    forget_unanswered(agent);
-    if (agent->is_essential)
-        check_status(agent);
-    agent->is_essential = false;
+    forget_unanswered(controller);
+    if (controller->is_essential)
+        check_status(controller);
+    controller->is_essential = false;
     /* Such a page would take a whole core, and hold up every instruction. */
-    if (++agent->unseen_documents > MAX_UNSEEN_DOCUMENTS)
-        roda_object_fail(agent->log->object, "it loads more than %d pages without showing one",
+    if (++controller->unseen_documents > MAX_UNSEEN_DOCUMENTS)
+        roda_object_fail(controller->log->object, "it loads more than %d pages without showing one",
                          MAX_UNSEEN_DOCUMENTS);
 }
 
-static void on_load_changed(WebKitWebView *view, WebKitLoadEvent event, Agent *agent)
+static void on_load_changed(WebKitWebView *view, WebKitLoadEvent event, Controller *controller)
 {
     if (event == WEBKIT_LOAD_COMMITTED)
-        begin_document(agent);
+        begin_document(controller);
     if (event != WEBKIT_LOAD_FINISHED)
-        await_load(agent);
-    else if (!webkit_web_view_is_loading(view) && !agent->is_essential)
-        end_load(agent);
+        await_load(controller);
+    else if (!webkit_web_view_is_loading(view) && !controller->is_essential)
+        end_load(controller);
 }
 
 /* A link that leads nowhere leaves the page as it is. */
 static gboolean on_load_failed(WebKitWebView *view, WebKitLoadEvent event, const char *uri,
-                               const GError *error, Agent *agent)
+                               const GError *error, Controller *controller)
 {
     const char *cause = browser_describe_failure(error);
     bool is_cancelled =
         g_error_matches(error, WEBKIT_NETWORK_ERROR, WEBKIT_NETWORK_ERROR_CANCELLED);
-    if (agent->is_essential && !is_cancelled)
-        roda_object_fail(agent->log->object, "%s", cause ? cause : "it is not a page");
+    if (controller->is_essential && !is_cancelled)
+        roda_object_fail(controller->log->object, "%s", cause ? cause : "it is not a page");
     else if (cause && g_strcmp0(g_uri_peek_scheme(uri), FILES_SCHEME) != 0)
-        page_log(agent->log, "warning", "cannot load %s: %s", uri, cause);
+        page_log(controller->log, "warning", "cannot load %s: %s", uri, cause);
     return TRUE;
 }
 
 static void on_terminated(WebKitWebView *view, WebKitWebProcessTerminationReason reason,
-                          Agent *agent)
+                          Controller *controller)
 {
     if (reason == WEBKIT_WEB_PROCESS_EXCEEDED_MEMORY_LIMIT)
-        roda_object_fail(agent->log->object, "the page uses too much memory");
+        roda_object_fail(controller->log->object, "the page uses too much memory");
     if (reason != WEBKIT_WEB_PROCESS_CRASHED)
         return;
     /* The formatter brings back the objects of a player that dies, and knows when to give up. */
-    page_log(agent->log, "warning", "the process that runs the page has crashed");
+    page_log(controller->log, "warning", "the process that runs the page has crashed");
     _exit(EXIT_FAILURE);
 }
 
-static bool is_flood(Agent *agent)
+static bool is_over_rate(Controller *controller)
 {
     gint64 second = g_get_monotonic_time() / G_USEC_PER_SEC;
-    agent->messages = second == agent->second ? agent->messages + 1 : 1;
-    agent->second = second;
-    return agent->messages > MAX_MESSAGES_A_SECOND;
+    controller->messages = second == controller->second ? controller->messages + 1 : 1;
+    controller->second = second;
+    return controller->messages > MAX_MESSAGES_A_SECOND;
 }
 
 /* A message is one string: its words are URI-escaped, with a space between them. */
 static void on_message(WebKitUserContentManager *manager, WebKitJavascriptResult *result,
-                       Agent *agent)
+                       Controller *controller)
 {
-    if (is_flood(agent)) {
-        roda_object_fail(agent->log->object, "the page sends more than %d messages a second",
+    if (is_over_rate(controller)) {
+        roda_object_fail(controller->log->object, "the page sends more than %d messages a second",
                          MAX_MESSAGES_A_SECOND);
         return;
     }
     g_autofree char *text = jsc_value_to_string(webkit_javascript_result_get_js_value(result));
     if (strlen(text) > MAX_MESSAGE_BYTES) {
-        page_log(agent->log, "warning", "a message of more than %d KiB is dropped",
+        page_log(controller->log, "warning", "a message of more than %d KiB is dropped",
                  MAX_MESSAGE_BYTES >> 10);
         return;
     }
@@ -387,7 +393,7 @@ static void on_message(WebKitUserContentManager *manager, WebKitJavascriptResult
         char *plain = g_uri_unescape_string(escaped, NULL);
         *word = plain ? plain : g_strdup("");
     }
-    agent->hear(agent->data, (const char *const *)words);
+    controller->receive(controller->data, (const char *const *)words);
 }
 
 static const char *resource_text(const char *name)
@@ -397,53 +403,56 @@ static const char *resource_text(const char *name)
     return g_bytes_get_data(bytes, NULL); /* it is part of the program, and ends with a NUL */
 }
 
-static void inject(Agent *agent)
+static void inject(Controller *controller)
 {
     static const char *const scripts[][2] = {
         {"timers.js", NULL},   {"media.js", NULL},     {"api.js", NULL},   {"focus.js", WORLD},
         {"chooser.js", WORLD}, {"controls.js", WORLD}, {"keys.js", WORLD}, {"commands.js", WORLD},
     };
     for (size_t i = 0; i < G_N_ELEMENTS(scripts); i++)
-        webkit_user_script_unref(add_script(agent, resource_text(scripts[i][0]), scripts[i][1]));
-    WebKitUserContentManager *manager = webkit_web_view_get_user_content_manager(agent->view);
+        webkit_user_script_unref(
+            add_script(controller, resource_text(scripts[i][0]), scripts[i][1]));
+    WebKitUserContentManager *manager = webkit_web_view_get_user_content_manager(controller->view);
     g_autoptr(WebKitUserStyleSheet) sheet = webkit_user_style_sheet_new(
         resource_text("defaults.css"), WEBKIT_USER_CONTENT_INJECT_ALL_FRAMES,
         WEBKIT_USER_STYLE_LEVEL_USER, NULL, NULL);
     webkit_user_content_manager_add_style_sheet(manager, sheet);
-    g_signal_connect(manager, "script-message-received::agent", G_CALLBACK(on_message), agent);
-    webkit_user_content_manager_register_script_message_handler_in_world(manager, "agent", WORLD);
+    g_signal_connect(manager, "script-message-received::player", G_CALLBACK(on_message),
+                     controller);
+    webkit_user_content_manager_register_script_message_handler_in_world(manager, "player", WORLD);
 }
 
-Agent *agent_new(WebKitWebView *view, Picture *picture, PageLog *log, AgentMessageFunc hear,
-                 void *data)
+Controller *controller_new(WebKitWebView *view, Picture *picture, PageLog *log,
+                           ControllerMessageFunc receive, void *data)
 {
-    Agent *agent = g_new(Agent, 1);
-    *agent = (Agent){view,
+    Controller *controller = g_new(Controller, 1);
+    *controller =
+        (Controller){view,
                      picture,
                      log,
-                     hear,
+                     receive,
                      data,
 
-                     .facts = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
-    inject(agent);
-    g_signal_connect(view, "decide-policy", G_CALLBACK(on_decide_policy), agent);
-    g_signal_connect(view, "load-changed", G_CALLBACK(on_load_changed), agent);
-    g_signal_connect(view, "load-failed", G_CALLBACK(on_load_failed), agent);
-    g_signal_connect(view, "web-process-terminated", G_CALLBACK(on_terminated), agent);
-    return agent;
+                     .remembered = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, g_free)};
+    inject(controller);
+    g_signal_connect(view, "decide-policy", G_CALLBACK(on_decide_policy), controller);
+    g_signal_connect(view, "load-changed", G_CALLBACK(on_load_changed), controller);
+    g_signal_connect(view, "load-failed", G_CALLBACK(on_load_failed), controller);
+    g_signal_connect(view, "web-process-terminated", G_CALLBACK(on_terminated), controller);
+    return controller;
 }
 
-void agent_free(Agent *agent)
+void controller_free(Controller *controller)
 {
-    if (!agent)
+    if (!controller)
         return;
-    g_signal_handlers_disconnect_by_data(agent->view, agent);
-    g_signal_handlers_disconnect_by_data(webkit_web_view_get_user_content_manager(agent->view),
-                                         agent);
-    forget_unanswered(agent);
-    g_clear_handle_id(&agent->load_timer, g_source_remove);
-    g_clear_pointer(&agent->replay, webkit_user_script_unref);
-    g_queue_clear_full(&agent->waiting, command_free);
-    g_hash_table_unref(agent->facts);
-    g_free(agent);
+    g_signal_handlers_disconnect_by_data(controller->view, controller);
+    g_signal_handlers_disconnect_by_data(webkit_web_view_get_user_content_manager(controller->view),
+                                         controller);
+    forget_unanswered(controller);
+    g_clear_handle_id(&controller->load_timer, g_source_remove);
+    g_clear_pointer(&controller->replay, webkit_user_script_unref);
+    g_queue_clear_full(&controller->waiting, command_free);
+    g_hash_table_unref(controller->remembered);
+    g_free(controller);
 }

@@ -1,7 +1,7 @@
 /*
- * Our own scripts inside the page (see scripts/commands.js), and the page's loads. Commands are sent
- * in order, and wait while a new document loads. The object is held until the picture shows their
- * effect.
+ * Our own scripts inside the page (see scripts/commands.js), and the page's loads. Commands are
+ * sent in order, and wait while a new document loads. The object is held until the picture shows
+ * their effect.
  */
 #pragma once
 
@@ -10,28 +10,31 @@
 #include "players/xhtml/log.h"
 #include "players/xhtml/picture.h"
 
-typedef struct Agent Agent;
+typedef struct Controller Controller;
 
 /* What scripts/commands.js has to say. A page can make it say anything. */
-typedef void (*AgentMessageFunc)(void *data, const char *const *words);
+typedef void (*ControllerMessageFunc)(void *data, const char *const *words);
 
 /* It fails the object if the page hangs, and exits if it crashes. Free it before the view
  * and the picture. */
-Agent *agent_new(WebKitWebView *view, Picture *picture, PageLog *log, AgentMessageFunc hear,
-                 void *data);
-void agent_free(Agent *agent);
+Controller *controller_new(WebKitWebView *view, Picture *picture, PageLog *log,
+                           ControllerMessageFunc receive, void *data);
+void controller_free(Controller *controller);
 
 /* Finds a script that never returns, though no command is waiting for it. */
-void agent_check(Agent *agent);
+void controller_check(Controller *controller);
 
 /* Fails the object if this cannot be loaded. */
-void agent_load(Agent *agent, const char *uri);
+void controller_load(Controller *controller, const char *uri);
 
 /* Runs a command. Its arguments are strings; `second`, or both, may be NULL. */
-void agent_run(Agent *agent, const char *command, const char *first, const char *second);
+void controller_run(Controller *controller, const char *command, const char *first,
+                    const char *second);
 
 /* The same, and again in each later document, until the command has a new value for that name. */
-void agent_set(Agent *agent, const char *command, const char *name, const char *value);
+void controller_set(Controller *controller, const char *command, const char *name,
+                    const char *value);
 
 /* Only in later documents: this one knows already. */
-void agent_remember(Agent *agent, const char *command, const char *name, const char *value);
+void controller_remember(Controller *controller, const char *command, const char *name,
+                         const char *value);

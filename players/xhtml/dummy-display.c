@@ -68,7 +68,7 @@ static void *serve(void *display)
     return NULL;
 }
 
-bool blind_display_start(const char *name, RodaSize screen, GError **error)
+bool dummy_display_start(const char *name, RodaSize screen, GError **error)
 {
     static const struct wl_interface *const globals[] = {
         &wl_compositor_interface, &wl_shm_interface,      &wl_data_device_manager_interface,
@@ -85,6 +85,6 @@ bool blind_display_start(const char *name, RodaSize screen, GError **error)
         wl_global_create(display, globals[i], 1, (void *)globals[i], bind_global);
     wl_global_create(display, &wl_output_interface, WL_OUTPUT_DONE_SINCE_VERSION,
                      g_memdup2(&screen, sizeof screen), bind_output);
-    g_thread_unref(g_thread_new("blind-display", serve, display));
+    g_thread_unref(g_thread_new("dummy-display", serve, display));
     return true;
 }

@@ -4,4 +4,4 @@
 #include "players/kit/roda-player.h"
 
 /* Serves it from a thread, as `name` in XDG_RUNTIME_DIR, with one monitor of that size. */
-bool blind_display_start(const char *name, RodaSize screen, GError **error);
+bool dummy_display_start(const char *name, RodaSize screen, GError **error);

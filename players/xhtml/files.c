@@ -142,9 +142,9 @@ static void on_request(WebKitURISchemeRequest *request, void *data)
         webkit_uri_scheme_request_finish_error(request, error);
         return;
     }
-    g_autofree char *type = dialect_content_type(path, content, is_page);
-    g_autoptr(GBytes) mended = dialect_mend(type, content);
-    answer(request, mended, type);
+    g_autofree char *type = content_type_of(path, content, is_page);
+    g_autoptr(GBytes) respelled = content_respell(type, content);
+    answer(request, respelled, type);
 }
 
 void files_serve(WebKitWebContext *context, PageLog *log)

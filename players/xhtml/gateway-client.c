@@ -27,20 +27,20 @@ static GSocket *listen_on_loopback(GError **error)
 
 static bool hand_over(GSocket *listener, const RodaRequest *request, GError **error)
 {
-    g_autoptr(GSocket) socket = g_socket_new_from_fd(dup(NAMESPACES_UPLINK_FD), error);
+    g_autoptr(GSocket) socket = g_socket_new_from_fd(dup(NAMESPACES_GATEWAY_FD), error);
     if (!socket)
         return false;
-    g_autoptr(GSocketConnection) uplink =
+    g_autoptr(GSocketConnection) control =
         g_object_new(G_TYPE_UNIX_CONNECTION, "socket", socket, NULL);
-    char packet[NAMESPACES_UPLINK_PACKET_BYTES];
+    char packet[NAMESPACES_GATEWAY_PACKET_BYTES];
     g_snprintf(packet, sizeof packet, "%s %s", roda_network_policy_name(request->network),
                request->name);
-    return g_unix_connection_send_fd(G_UNIX_CONNECTION(uplink), g_socket_get_fd(listener), NULL,
+    return g_unix_connection_send_fd(G_UNIX_CONNECTION(control), g_socket_get_fd(listener), NULL,
                                      error) &&
            g_socket_send(socket, packet, strlen(packet), NULL, error) > 0;
 }
 
-char *uplink_open_proxy(const RodaRequest *request, GError **error)
+char *gateway_client_open_proxy(const RodaRequest *request, GError **error)
 {
     g_autoptr(GSocket) listener = listen_on_loopback(error);
     g_autoptr(GSocketAddress) address =
@@ -51,13 +51,13 @@ char *uplink_open_proxy(const RodaRequest *request, GError **error)
                            g_inet_socket_address_get_port(G_INET_SOCKET_ADDRESS(address)));
 }
 
-static gboolean on_hang_up(int uplink, GIOCondition condition, void *data)
+static gboolean on_hang_up(int control, GIOCondition condition, void *data)
 {
     _exit(EXIT_FAILURE);
 }
 
-void uplink_adopt(void)
+void gateway_client_start(void)
 {
-    if (fcntl(NAMESPACES_UPLINK_FD, F_SETFD, FD_CLOEXEC) == 0)
-        g_unix_fd_add(NAMESPACES_UPLINK_FD, G_IO_HUP, on_hang_up, NULL);
+    if (fcntl(NAMESPACES_GATEWAY_FD, F_SETFD, FD_CLOEXEC) == 0)
+        g_unix_fd_add(NAMESPACES_GATEWAY_FD, G_IO_HUP, on_hang_up, NULL);
 }

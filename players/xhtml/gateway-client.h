@@ -4,7 +4,7 @@
 #include "players/kit/roda-player.h"
 
 /* Has the gateway serve this object under its network policy. Returns the URI of the proxy. */
-char *uplink_open_proxy(const RodaRequest *request, GError **error);
+char *gateway_client_open_proxy(const RodaRequest *request, GError **error);
 
 /* Call it first. This process then ends if the gateway does, which may not signal it. */
-void uplink_adopt(void);
+void gateway_client_start(void);

@@ -41,7 +41,7 @@ typedef struct {
     RodaNetworkPolicy policy;
     char *name;
     int connections, warnings; /* atomic */
-} Gate;
+} Proxy;
 
 static bool receive(GIOStream *client, void *bytes, size_t length)
 {
@@ -103,9 +103,9 @@ static void on_connect_event(GSocketClient *dialer, GSocketClientEvent event,
     roda_network_guard_handle(guard, event, connection);
 }
 
-static GSocketConnection *dial(const Gate *gate, GSocketConnectable *target, GError **error)
+static GSocketConnection *connect_to(const Proxy *proxy, GSocketConnectable *target, GError **error)
 {
-    RodaNetworkGuard guard = {gate->policy};
+    RodaNetworkGuard guard = {proxy->policy};
     if (!roda_network_guard_begin(&guard, error))
         return NULL;
     g_autoptr(GSocketClient) dialer =
@@ -130,16 +130,16 @@ static Reply reply_for(const GError *error)
                : REPLY_HOST_UNREACHABLE;
 }
 
-static GSocketConnection *handshake(Gate *gate, GIOStream *client)
+static GSocketConnection *handshake(Proxy *proxy, GIOStream *client)
 {
     g_autoptr(GSocketConnectable) target = receive_target(client);
     if (!target)
         return NULL;
     g_autoptr(GError) error = NULL;
-    g_autoptr(GSocketConnection) server = dial(gate, target, &error);
-    if (error && g_atomic_int_add(&gate->warnings, 1) < MAX_WARNINGS) {
+    g_autoptr(GSocketConnection) server = connect_to(proxy, target, &error);
+    if (error && g_atomic_int_add(&proxy->warnings, 1) < MAX_WARNINGS) {
         g_autofree char *where = g_socket_connectable_to_string(target);
-        roda_report(gate->name, "warning", "cannot reach %s: %s", where, error->message);
+        roda_report(proxy->name, "warning", "cannot reach %s: %s", where, error->message);
     }
     const guint8 reply[10] = {SOCKS_VERSION, reply_for(error), 0, ADDRESS_IPV4};
     return answer(client, reply, sizeof reply) ? g_steal_pointer(&server) : NULL;
@@ -147,54 +147,54 @@ static GSocketConnection *handshake(Gate *gate, GIOStream *client)
 
 static void on_closed(GObject *source, GAsyncResult *result, void *data)
 {
-    g_atomic_int_add(&((Gate *)data)->connections, -1);
+    g_atomic_int_add(&((Proxy *)data)->connections, -1);
 }
 
 static gboolean on_client(GThreadedSocketService *service, GSocketConnection *client,
-                          GObject *source, Gate *gate)
+                          GObject *source, Proxy *proxy)
 {
-    bool has_room = g_atomic_int_add(&gate->connections, 1) < MAX_CONNECTIONS;
-    g_autoptr(GSocketConnection) server = has_room ? handshake(gate, G_IO_STREAM(client)) : NULL;
+    bool has_room = g_atomic_int_add(&proxy->connections, 1) < MAX_CONNECTIONS;
+    g_autoptr(GSocketConnection) server = has_room ? handshake(proxy, G_IO_STREAM(client)) : NULL;
     if (server)
         g_io_stream_splice_async(G_IO_STREAM(client), G_IO_STREAM(server),
                                  G_IO_STREAM_SPLICE_CLOSE_STREAM1 |
                                      G_IO_STREAM_SPLICE_CLOSE_STREAM2,
-                                 G_PRIORITY_DEFAULT, NULL, on_closed, gate);
+                                 G_PRIORITY_DEFAULT, NULL, on_closed, proxy);
     else
-        on_closed(NULL, NULL, gate);
+        on_closed(NULL, NULL, proxy);
     return TRUE;
 }
 
-/* A gate stays open for as long as the process lives. */
-static bool open_gate(GUnixConnection *uplink)
+/* A proxy stays open for as long as the process lives. */
+static bool open_proxy(GUnixConnection *control)
 {
-    int fd = g_unix_connection_receive_fd(uplink, NULL, NULL);
+    int fd = g_unix_connection_receive_fd(control, NULL, NULL);
     g_autoptr(GSocket) listener = fd < 0 ? NULL : g_socket_new_from_fd(fd, NULL);
-    char packet[NAMESPACES_UPLINK_PACKET_BYTES + 1] = "";
-    if (!listener || g_socket_receive(g_socket_connection_get_socket(G_SOCKET_CONNECTION(uplink)),
+    char packet[NAMESPACES_GATEWAY_PACKET_BYTES + 1] = "";
+    if (!listener || g_socket_receive(g_socket_connection_get_socket(G_SOCKET_CONNECTION(control)),
                                       packet, sizeof packet - 1, NULL, NULL) <= 0)
         return false;
     g_auto(GStrv) words = g_strsplit(packet, " ", 2);
-    Gate *gate = g_new0(Gate, 1);
-    roda_network_policy_parse(words[0], &gate->policy);
-    gate->name = words[0] && words[1] && *words[1] ? g_strdup(words[1]) : NULL;
+    Proxy *proxy = g_new0(Proxy, 1);
+    roda_network_policy_parse(words[0], &proxy->policy);
+    proxy->name = words[0] && words[1] && *words[1] ? g_strdup(words[1]) : NULL;
     GSocketService *service = g_threaded_socket_service_new(MAX_HANDSHAKES);
-    g_signal_connect(service, "run", G_CALLBACK(on_client), gate);
+    g_signal_connect(service, "run", G_CALLBACK(on_client), proxy);
     return g_socket_listener_add_socket(G_SOCKET_LISTENER(service), listener, NULL, NULL);
 }
 
-static gboolean on_uplink(GSocket *socket, GIOCondition condition, void *uplink)
+static gboolean on_control(GSocket *socket, GIOCondition condition, void *control)
 {
-    return open_gate(uplink);
+    return open_proxy(control);
 }
 
-bool gateway_start(int uplink, GError **error)
+bool gateway_start(int control, GError **error)
 {
-    g_autoptr(GSocket) socket = g_socket_new_from_fd(uplink, error);
+    g_autoptr(GSocket) socket = g_socket_new_from_fd(control, error);
     if (!socket)
         return false;
     g_autoptr(GSource) source = g_socket_create_source(socket, G_IO_IN, NULL);
-    g_source_set_callback(source, G_SOURCE_FUNC(on_uplink),
+    g_source_set_callback(source, G_SOURCE_FUNC(on_control),
                           g_object_new(G_TYPE_UNIX_CONNECTION, "socket", socket, NULL),
                           g_object_unref);
     g_source_attach(source, NULL);

@@ -4,5 +4,5 @@
 #include <glib.h>
 #include <stdbool.h>
 
-/* Serves, from the main loop, every listener that arrives on `uplink` (see namespaces.h). */
-bool gateway_start(int uplink, GError **error);
+/* Serves, from the main loop, every listener that arrives on `control` (see namespaces.h). */
+bool gateway_start(int control, GError **error);

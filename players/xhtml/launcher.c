@@ -29,7 +29,7 @@ static int wayland_socket(void)
     return text && g_ascii_string_to_signed(text, 10, 0, G_MAXINT, &fd, NULL) ? (int)fd : -1;
 }
 
-static RodaChild *spawn_browser(int listener, int uplink, GError **error)
+static RodaChild *spawn_browser(int listener, int control, GError **error)
 {
     g_autofree char *browser = roda_path_of_program("roda-xhtml-browser");
     /* clang-format off */
@@ -42,8 +42,8 @@ static RodaChild *spawn_browser(int listener, int uplink, GError **error)
         browser, NULL,
     };
     /* clang-format on */
-    int fds[] = {listener, uplink, wayland_socket()};
-    G_STATIC_ASSERT(NAMESPACES_UPLINK_FD == RODA_CHILD_FIRST_FD + 1);
+    int fds[] = {listener, control, wayland_socket()};
+    G_STATIC_ASSERT(NAMESPACES_GATEWAY_FD == RODA_CHILD_FIRST_FD + 1);
     bool has_display = fds[2] >= 0;
     const char *const environment[] = {has_display ? "WAYLAND_SOCKET=5" : "WAYLAND_SOCKET", NULL};
     RodaChildSpec spec = {argv, environment, fds, 2 + has_display};
@@ -62,16 +62,16 @@ int main(void)
     /* A service on a bus has no listener, but the descriptors keep their places. */
     int listener =
         g_getenv("LISTEN_FDS") ? RODA_CHILD_FIRST_FD : open("/dev/null", O_RDONLY | O_CLOEXEC);
-    int uplink[2];
-    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, uplink) < 0) {
+    int control[2];
+    if (socketpair(AF_UNIX, SOCK_SEQPACKET | SOCK_CLOEXEC, 0, control) < 0) {
         roda_print_error("cannot make a socket: %s", g_strerror(errno));
         return EXIT_FAILURE;
     }
     g_autoptr(GError) error = NULL;
-    g_autoptr(RodaChild) browser = spawn_browser(listener, uplink[1], &error);
+    g_autoptr(RodaChild) browser = spawn_browser(listener, control[1], &error);
     g_autoptr(RodaConfinement) confinement = roda_confinement_new(RODA_RIGHT_NETWORK, NULL);
     if (!browser || !roda_confinement_enter(confinement, &error) ||
-        !gateway_start(uplink[0], &error)) {
+        !gateway_start(control[0], &error)) {
         roda_print_error("%s", error->message);
         return EXIT_FAILURE;
     }

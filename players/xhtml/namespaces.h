@@ -8,5 +8,5 @@
  * A SOCK_SEQPACKET socket to the gateway. For each page the browser sends a listening TCP socket,
  * and then a packet with the name of the policy, a space and the object's id.
  */
-#define NAMESPACES_UPLINK_FD 4
-#define NAMESPACES_UPLINK_PACKET_BYTES 256
+#define NAMESPACES_GATEWAY_FD 4
+#define NAMESPACES_GATEWAY_PACKET_BYTES 256

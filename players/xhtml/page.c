@@ -2,7 +2,7 @@
  * roda-xhtml-browser: the player of HTML and XHTML pages, on WebKitGTK (ITU-T H.761 8.2).
  *
  * WebKit starts at the first `draw`, when the size of the box is known. Each request becomes a
- * command to the agent inside the page, and is held until the picture shows its effect.
+ * command to our scripts inside the page, and is held until the picture shows its effect.
  */
 #include "players/xhtml/areas.h"
 #include "players/xhtml/browser.h"
@@ -25,7 +25,7 @@ typedef struct {
     WebKitWebView *view; /* these four are NULL before the first `draw` */
     Window *window;
     Picture *picture;
-    Agent *agent;
+    Controller *controller;
     State state;
     bool whole_runs; /* and not only some of its areas */
     bool is_spent;   /* the next start needs the page afresh */
@@ -60,7 +60,7 @@ static void set_state(Page *page, State state)
         areas_reset(page->areas);
     }
     update_output(page);
-    agent_set(page->agent, "state", "whole", state_names[state]);
+    controller_set(page->controller, "state", "whole", state_names[state]);
 }
 
 static void follow_whole(Page *page, RodaAction action)
@@ -106,7 +106,7 @@ static void hear_view(Page *page, const char *const *labels)
 static void hear_property(Page *page, const char *const *words)
 {
     roda_object_report_attribution(page->object, words[0], words[1]);
-    agent_remember(page->agent, "property", words[0], words[1]);
+    controller_remember(page->controller, "property", words[0], words[1]);
 }
 
 static void hear_setting(Page *page, const char *const *words)
@@ -129,7 +129,7 @@ static void on_message(void *page, const char *const *words)
     static const struct {
         const char *name;
         guint arguments;
-        void (*hear)(Page *page, const char *const *words);
+        void (*receive)(Page *page, const char *const *words);
     } messages[] = {
         {"action", 2, hear_action},     {"selection", 1, hear_selection}, {"view", 0, hear_view},
         {"property", 2, hear_property}, {"setting", 2, hear_setting},     {"log", 2, hear_log},
@@ -138,7 +138,7 @@ static void on_message(void *page, const char *const *words)
     for (size_t i = 0; i < G_N_ELEMENTS(messages); i++)
         if (g_strv_length((char **)words) > messages[i].arguments &&
             g_str_equal(words[0], messages[i].name))
-            messages[i].hear(page, words + 1);
+            messages[i].receive(page, words + 1);
 }
 
 /* What the formatter says */
@@ -147,7 +147,7 @@ static void load(Page *page)
 {
     g_autofree char *uri = files_page_uri(roda_object_request(page->object));
     page->is_spent = false;
-    agent_load(page->agent, uri);
+    controller_load(page->controller, uri);
 }
 
 static void set_style(Page *page, const char *uri)
@@ -156,7 +156,7 @@ static void set_style(Page *page, const char *uri)
     g_autofree char *sheet = files_sheet_uri(roda_object_request(page->object), uri, &error);
     if (error)
         page_log(&page->log, "warning", "cannot read %s: %s", uri, error->message);
-    agent_set(page->agent, "sheet", "style", sheet);
+    controller_set(page->controller, "sheet", "style", sheet);
 }
 
 static void page_assign(void *self, const char *name, const char *value)
@@ -166,7 +166,7 @@ static void page_assign(void *self, const char *name, const char *value)
     if (g_str_equal(name, "style"))
         set_style(page, value);
     else
-        agent_set(page->agent, "property", name, value);
+        controller_set(page->controller, "property", name, value);
 }
 
 static RodaSize box_of(const Page *page)
@@ -181,7 +181,7 @@ static bool open_browser(Page *page, GError **error)
         return false;
     page->window = window_new(GTK_WIDGET(page->view), box_of(page));
     page->picture = picture_new(page->object, page->view);
-    page->agent = agent_new(page->view, page->picture, &page->log, on_message, page);
+    page->controller = controller_new(page->view, page->picture, &page->log, on_message, page);
     update_output(page);
     roda_object_list_properties(page->object, page_assign, page);
     load(page);
@@ -195,7 +195,7 @@ static void page_draw(void *self)
     if (!page->view && !open_browser(page, &error))
         roda_object_fail(page->object, "%s", error->message);
     else if (window_resize(page->window, box_of(page)))
-        agent_run(page->agent, "settle", NULL, NULL);
+        controller_run(page->controller, "settle", NULL, NULL);
 }
 
 static void page_caught_up(void *self)
@@ -213,7 +213,7 @@ static void page_act(void *self, RodaAction action, const char *anchor, gint64 o
     if (!anchor || action == RODA_ACTION_START || action == RODA_ACTION_RESUME)
         follow_whole(page, action);
     if (label)
-        agent_run(page->agent, "act", action_names[action], label);
+        controller_run(page->controller, "act", action_names[action], label);
 }
 
 static void page_set_settings(void *self, GVariant *changed)
@@ -221,27 +221,27 @@ static void page_set_settings(void *self, GVariant *changed)
     GVariantIter entries;
     g_variant_iter_init(&entries, changed);
     for (const char *name, *value; g_variant_iter_next(&entries, "{&s&s}", &name, &value);)
-        agent_set(((Page *)self)->agent, "setting", name, value);
+        controller_set(((Page *)self)->controller, "setting", name, value);
 }
 
 static void page_add_event(void *self, const char *anchor, const RodaArea *area)
 {
     Page *page = self;
-    agent_set(page->agent, "area", anchor, areas_add(page->areas, anchor, area->label));
+    controller_set(page->controller, "area", anchor, areas_add(page->areas, anchor, area->label));
 }
 
 static void page_remove_event(void *self, const char *anchor)
 {
     Page *page = self;
     areas_remove(page->areas, anchor);
-    agent_set(page->agent, "area", anchor, NULL);
+    controller_set(page->controller, "area", anchor, NULL);
 }
 
 static void page_key(void *self, const char *key, bool pressed)
 {
     Page *page = self;
     if (page->state == OCCURRING)
-        agent_run(page->agent, pressed ? "press" : "release", key, NULL);
+        controller_run(page->controller, pressed ? "press" : "release", key, NULL);
 }
 
 static void page_pointer(void *self, RodaPointerAction action, int x, int y)
@@ -251,15 +251,15 @@ static void page_pointer(void *self, RodaPointerAction action, int x, int y)
         return;
     window_point(page->window, action, x, y);
     if (action != RODA_POINTER_MOVE)
-        agent_run(page->agent, "settle", NULL, NULL);
+        controller_run(page->controller, "settle", NULL, NULL);
 }
 
 /* A page that is busy is no fault of the player's, so the answer does not wait for it. */
 static void page_check(void *self)
 {
     Page *page = self;
-    if (page->agent)
-        agent_check(page->agent);
+    if (page->controller)
+        controller_check(page->controller);
     roda_object_confirm(page->object);
 }
 
@@ -278,7 +278,7 @@ static void *page_prepare(RodaObject *object)
 static void page_release(void *self)
 {
     Page *page = self;
-    agent_free(page->agent);
+    controller_free(page->controller);
     picture_free(page->picture);
     window_free(page->window);
     areas_free(page->areas);
@@ -301,6 +301,6 @@ int main(void)
         .caught_up = page_caught_up,
         .check = page_check,
     };
-    uplink_adopt();
+    gateway_client_start();
     return roda_player_run(&player);
 }

@@ -8,7 +8,7 @@
 #include "players/xhtml/dummy-display.h"
 #include "players/xhtml/namespaces.h"
 
-#define DISPLAY_NAME "wayland-blind"
+#define DISPLAY_NAME "wayland-dummy"
 
 /* The sound server is looked for in XDG_RUNTIME_DIR, which is about to change. */
 static void keep_sound_server(void)
@@ -68,7 +68,7 @@ bool toolkit_start(RodaSize screen, GError **error)
         return true;
     silence_children();
     set_environment();
-    if (!blind_display_start(DISPLAY_NAME, screen, error))
+    if (!dummy_display_start(DISPLAY_NAME, screen, error))
         return false;
     gtk_disable_setlocale();
     if (!gtk_init_check(NULL, NULL)) {

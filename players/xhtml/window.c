@@ -1,6 +1,6 @@
 /*
  * WebKit stops a page that is off screen, so the view lives in a real, focused toplevel. That is on
- * the blind display, which never configures it, so GTK paints nothing and no menu or tooltip can
+ * the dummy display, which never configures it, so GTK paints nothing and no menu or tooltip can
  * appear. Its size, focus and pointer all come from here.
  */
 #include "players/xhtml/window.h"

@@ -1,4 +1,4 @@
-/* The window that a web view believes itself to be in. */
+/* The window that holds a web view, though it is never shown. */
 #pragma once
 
 #include <gtk/gtk.h>

@@ -1,6 +1,6 @@
 /*
  * In the page's world: `ncl`, which docs/xhtml.md describes, and the console. Only DOM events
- * pass between this world and the agent's.
+ * pass between this world and that of commands.js.
  */
 (() => {
   "use strict";

@@ -1,5 +1,5 @@
 /*
- * The player's agent in each document: it runs the commands of agent.c and tells it what happens.
+ * This runs the commands of controller.c in each document, and tells it what happens.
  * This and the scripts before it share a world that the page cannot see into.
  */
 "use strict";
@@ -23,7 +23,7 @@ var commands = (() => {
   let viewIsDue = false;
 
   function post(...words) {
-    webkit.messageHandlers.agent.postMessage(
+    webkit.messageHandlers.player.postMessage(
       words.map(word => encodeURIComponent(word.toWellFormed())).join(" "));
   }
 

@@ -21,7 +21,7 @@ var focusing = (() => {
   const SCROLLING = {none: [], horizontal: ["left"], vertical: ["top"]};
 
   let scrollAxes;
-  let parked = null;
+  let lastFocused = null;
 
   const screenRect = () => new DOMRect(0, 0, innerWidth, innerHeight);
 
@@ -87,14 +87,14 @@ var focusing = (() => {
   }
 
   /* With no focus in view, a move comes in from the far edge of the screen. */
-  function entrance(way) {
+  function startingEdge(way) {
     const rect = screenRect().toJSON();
     const edge = way.sign > 0 ? 0 : rect[way.high];
     return {...rect, [way.low]: edge, [way.high]: edge};
   }
 
   function nearest(origin, elements, way) {
-    const from = origin?.getBoundingClientRect() ?? entrance(way);
+    const from = origin?.getBoundingClientRect() ?? startingEdge(way);
     const places = [...elements].filter(element => element !== origin).map(element => {
       const rect = element.getBoundingClientRect();
       return {element, rect, ahead: gap(from, rect, way.low, way.high),
@@ -150,15 +150,15 @@ var focusing = (() => {
 
     /* The page has been given the keys. */
     enter() {
-      const wanted = current() ?? (parked?.isConnected ? parked : candidates().find(isInView));
-      parked = null;
+      const wanted = current() ?? (lastFocused?.isConnected ? lastFocused : candidates().find(isInView));
+      lastFocused = null;
       if (wanted)
         give(wanted);
     },
 
     leave() {
-      parked = current();
-      parked?.blur();
+      lastFocused = current();
+      lastFocused?.blur();
     },
   };
 })();

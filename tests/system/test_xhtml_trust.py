@@ -286,7 +286,7 @@ def test_nothing_is_left_behind(roda, ending, has_runtime_folder):
         if ending == signal.SIGTERM:
             assert [pid for pid in processes if Path(f"/proc/{pid}").exists()] == []
         assert await_exit(processes) == []
-    assert set(home.rglob("*")) == before and not Path("/dev/shm/wayland-blind").exists()
+    assert set(home.rglob("*")) == before and not Path("/dev/shm/wayland-dummy").exists()
 
 
 def test_a_document_with_no_page_never_loads_webkit(roda):

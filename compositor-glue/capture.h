@@ -1,5 +1,4 @@
-/* Display1.Capture: pictures of the screen and of further outputs, painted only while one is
- * awaited. */
+/* Display1.Capture: pictures of the screen and of further outputs, painted only when awaited. */
 #pragma once
 
 #include "compositor-glue/paint/frame-composer.h"

@@ -1,5 +1,7 @@
-/* Tries the kinds in turn. On a console every monitor shows the screen, and the first sets the
- * pace. */
+/*
+ * The kinds of backend are tried in turn. On a console every monitor shows the screen, and the
+ * first sets the pace.
+ */
 #include "compositor-glue/wlroots/backend.h"
 
 #include <glob.h>

@@ -1,5 +1,4 @@
-/* A backend of wlroots, with its outputs and input: a Wayland window, an X11 window or a console.
- */
+/* A backend of wlroots, with its outputs and input: a Wayland or X11 window, or a console. */
 #pragma once
 
 #include "compositor-glue/base/backend-events.h"

@@ -1,5 +1,4 @@
-/* Turns the backend's keyboards, remote controls, mice and touch screens into keys and a pointer.
- */
+/* Turns keyboards, remote controls, mice and touch screens into keys and a pointer. */
 #pragma once
 
 #include "compositor-glue/base/backend-events.h"

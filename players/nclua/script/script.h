@@ -66,8 +66,7 @@ void script_abort(Script *script, const char *format, ...) G_GNUC_PRINTF(2, 3);
 /* Aborts the object for having used more than `limit` of `what`, and raises. */
 int script_exceed(lua_State *lua, int limit, const char *what);
 
-/* Counts text that is about to go to the formatter, which is queued until the turn ends. May raise.
- */
+/* Counts text for the formatter, which is queued until the turn ends. May raise. */
 void script_count_outgoing(lua_State *lua, size_t bytes);
 
 /* Logs a warning, with the script's file and line, once. The format is lua_pushfstring()'s. */

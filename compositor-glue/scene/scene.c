@@ -114,10 +114,17 @@ static void handle_toplevel_changed(void *data, Toplevel *toplevel)
     scene->changed(scene->data);
 }
 
+/* A change may have been waiting for it. */
+static void handle_disconnected(void *data)
+{
+    Scene *scene = data;
+    scene->changed(scene->data);
+}
+
 Scene *scene_new(Shell *shell, void (*changed)(void *data), void *data)
 {
     static const ShellEvents events = {handle_toplevel_named, handle_toplevel_unnamed,
-                                       handle_toplevel_changed};
+                                       handle_toplevel_changed, handle_disconnected};
     Scene *scene = g_new(Scene, 1);
     *scene = (Scene){
         .shell = shell,

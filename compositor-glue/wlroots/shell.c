@@ -64,9 +64,11 @@ struct Toplevel {
 static void forget_client(struct wl_listener *listener, void *data)
 {
     Client *client = (Client *)listener;
+    Shell *shell = client->shell;
     wl_list_remove(&listener->link);
     g_clear_pointer(&client->room_watch, wl_event_source_remove);
-    g_hash_table_remove(client->shell->clients, GUINT_TO_POINTER(client->number));
+    g_hash_table_remove(shell->clients, GUINT_TO_POINTER(client->number));
+    shell->events->disconnected(shell->data);
 }
 
 bool shell_has_client(Shell *shell, guint32 number)

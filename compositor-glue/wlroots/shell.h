@@ -16,6 +16,8 @@ typedef struct {
     void (*unnamed)(void *data, Toplevel *toplevel);
     /* It has committed, or a part of it has gone. */
     void (*changed)(void *data, Toplevel *toplevel);
+    /* A client has gone. That can happen between dispatches, when a write to it fails. */
+    void (*disconnected)(void *data);
 } ShellEvents;
 
 Shell *shell_new(struct wl_display *display, struct wlr_renderer *renderer, Size screen);

@@ -1,8 +1,7 @@
-/* Display1.Capture: pictures of the screen and of further outputs, painted only while one is
- * awaited. */
+/* Display1.Capture: pictures of the screen and of further outputs, painted only when awaited. */
 #pragma once
 
-#include "compositor-glue/paint/stage.h"
+#include "compositor-glue/paint/frame-composer.h"
 #include "protocol/bus/bus.h"
 
 typedef struct Captures Captures;

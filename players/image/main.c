@@ -8,8 +8,9 @@
 #include <fcntl.h>
 
 #include "players/image/job.h"
-#include "players/image/pixels.h"
-#include "players/image/pulse.h"
+#include "players/shared/images/external.h"
+#include "players/shared/images/pixels.h"
+#include "players/shared/images/progress.h"
 
 typedef struct {
     RodaObject *object; /* NULL once released, until the job is back */
@@ -194,7 +195,7 @@ static void image_check(void *self)
 {
     Image *image = self;
     g_hash_table_add(unconfirmed, image->object);
-    if (pulse_take(confirm_all))
+    if (progress_check(confirm_all))
         confirm_all();
 }
 

@@ -1,0 +1,1 @@
+player_fonts = declare_dependency(sources: files('font.c'))

@@ -6,7 +6,9 @@ install_config = configure_file(output: 'install-config.h', configuration: {
 })
 
 common = declare_dependency(
-  link_with: static_library('roda-common', 'paths.c', 'report.c', dependencies: vocabulary),
+  link_with: static_library('roda-common', 'paths.c', 'report.c', 'timer.c', 'write.c',
+    dependencies: vocabulary,
+  ),
   dependencies: vocabulary,
 )
 

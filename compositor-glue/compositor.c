@@ -6,7 +6,8 @@
 #include "compositor-glue/compositor.h"
 
 #include "common/report.h"
-#include "compositor-glue/base/timer.h"
+#include "common/timer.h"
+#include "compositor-glue/base/priorities.h"
 #include "compositor-glue/capture.h"
 #include "compositor-glue/screenshot.h"
 #include "compositor-glue/wayland-loop.h"
@@ -37,12 +38,12 @@ struct Compositor {
     Backend *backend;
     Shell *shell;
     Scene *scene;
-    Timer *settle_timer;
+    RodaTimer *settle_timer;
     Hold hold;
     GQueue screenshots;
     Captures *captures;
 
-    Timer *frame_timer;
+    RodaTimer *frame_timer;
     gint64 frame_wanted;  /* from when on; NEVER if the screen is still */
     gint64 frame_allowed; /* by the refresh rate */
     gint64 last_frame;
@@ -52,7 +53,7 @@ struct Compositor {
 
 static void schedule_frame(Compositor *self)
 {
-    timer_set(self->frame_timer, MAX(self->frame_wanted, self->frame_allowed));
+    roda_timer_set(self->frame_timer, MAX(self->frame_wanted, self->frame_allowed));
 }
 
 static void request_frame(void *data)
@@ -109,7 +110,7 @@ static void compose(void *data)
 static void request_settling(void *data)
 {
     Compositor *self = data;
-    timer_set(self->settle_timer, 0);
+    roda_timer_set(self->settle_timer, 0);
 }
 
 static void end_hold_if_due(Compositor *self)
@@ -136,7 +137,7 @@ static gint64 take_screenshots(Compositor *self)
         screenshot_answer(shot->call, self->backend, self->screen, scene_root(self->scene), now);
         g_free(g_queue_pop_head(&self->screenshots));
     }
-    return NEVER;
+    return RODA_NEVER;
 }
 
 static void settle(void *data)
@@ -145,7 +146,8 @@ static void settle(void *data)
     end_hold_if_due(self);
     if (scene_follow_surfaces(self->scene))
         request_frame(self);
-    timer_set(self->settle_timer, self->hold.active ? self->hold.deadline : take_screenshots(self));
+    roda_timer_set(self->settle_timer,
+                   self->hold.active ? self->hold.deadline : take_screenshots(self));
 }
 
 static void handle_dispatched(void *data)
@@ -290,11 +292,11 @@ Compositor *compositor_new(RodaBus *bus, struct wl_display *display, Size screen
                                          emit_pointer};
     Compositor *self = g_new0(Compositor, 1);
     self->screen = screen;
-    self->frame_wanted = NEVER;
+    self->frame_wanted = RODA_NEVER;
     self->export = roda_export_new(bus, RODA_DISPLAY_PATH, &roda_display1, methods, self);
-    self->settle_timer = timer_new(PRIORITY_SETTLE, settle, self);
+    self->settle_timer = roda_timer_new(PRIORITY_SETTLE, settle, self);
     /* Made first so that it runs first: a frame answers no callback of a commit it has not seen. */
-    self->frame_timer = timer_new(PRIORITY_WAYLAND, compose, self);
+    self->frame_timer = roda_timer_new(PRIORITY_WAYLAND, compose, self);
     self->loop = wayland_loop_new(display, handle_dispatched, self);
     self->backend = backend_open(display, screen, headless, &events, self);
     self->shell = shell_new(display, backend_graphics(self->backend)->renderer, screen);
@@ -315,8 +317,8 @@ void compositor_free(Compositor *self)
     scene_free(self->scene);
     backend_free(self->backend);
     wayland_loop_free(self->loop);
-    timer_free(self->frame_timer);
-    timer_free(self->settle_timer);
+    roda_timer_free(self->frame_timer);
+    roda_timer_free(self->settle_timer);
     roda_export_free(self->export);
     g_free(self);
 }

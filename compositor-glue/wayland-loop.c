@@ -2,7 +2,7 @@
 
 #include <poll.h>
 
-#include "compositor-glue/base/timer.h"
+#include "compositor-glue/base/priorities.h"
 
 enum {
     /* Each reads 4 kB of every client, and a socket's buffer holds about 200 kB. */

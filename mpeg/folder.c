@@ -7,6 +7,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
+#include "common/write.h"
+
 /* No name in a tree has a backslash. */
 #define UNFINISHED ".\\unfinished"
 
@@ -34,11 +36,10 @@ static int write_file(int folder, const char *name, GBytes *content)
     int fd = openat(folder, UNFINISHED, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
     if (fd < 0)
         return -1;
-    size_t left;
-    const char *bytes = g_bytes_get_data(content, &left);
-    for (ssize_t count; left > 0 && (count = write(fd, bytes, left)) > 0; left -= count)
-        bytes += count;
-    if (close_keeping_errno(fd, left == 0) && renameat(folder, UNFINISHED, folder, name) == 0)
+    size_t length;
+    const char *bytes = g_bytes_get_data(content, &length);
+    if (close_keeping_errno(fd, roda_write_all(fd, bytes, length)) &&
+        renameat(folder, UNFINISHED, folder, name) == 0)
         return 0;
     int cause = errno;
     unlinkat(folder, UNFINISHED, 0);

@@ -8,7 +8,7 @@ subdir('dsmcc')
 subdir('edit')
 subdir('decoder')
 
-mpeg_dependencies = [vocabulary, dependency('zlib', include_type: 'system')]
+mpeg_dependencies = [common, dependency('zlib', include_type: 'system')]
 mpeg = declare_dependency(
   link_with: static_library('roda-mpeg', mpeg_sources, dependencies: mpeg_dependencies),
   dependencies: mpeg_dependencies,

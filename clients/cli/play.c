@@ -12,6 +12,7 @@
 #include "clients/cli/usage.h"
 #include "common/process/scratch.h"
 #include "common/report.h"
+#include "common/timer.h"
 
 enum {
     /* How long the steps wait for a stream's time zero; that many times over if it is on its way.
@@ -39,7 +40,7 @@ typedef struct {
     bool started, announced;
     gint64 time_zero;
     guint next_step;
-    GSource *alarm;
+    RodaTimer *step_timer;
     GThreadPool *encoder;
     int failed; /* atomic: the encoder sets it too */
 } Play;
@@ -96,7 +97,7 @@ static void await_step(Play *play)
 {
     const Step *step = current_step(play);
     if (step)
-        g_source_set_ready_time(play->alarm, play->time_zero + step->time);
+        roda_timer_set(play->step_timer, play->time_zero + step->time);
     end_if_over(play);
 }
 
@@ -143,17 +144,15 @@ static void on_step_done(void *data, GVariant *results, const GError *error)
     await_step(play);
 }
 
-static gboolean on_alarm(GSource *alarm, GSourceFunc callback, void *data)
+static void on_step_due(void *data)
 {
     Play *play = data;
     const Step *step = current_step(play);
-    g_source_set_ready_time(alarm, -1);
     if (step->kind == STEP_QUIT)
         receiver_stop(play->receiver);
     else if (!receiver_is_stopping(play->receiver))
         roda_proxy_call(play->formatter, step_method(step), step_arguments(step), CALL_TIMEOUT_MS,
                         on_step_done, play);
-    return G_SOURCE_CONTINUE;
 }
 
 static void announce(Play *play)
@@ -359,7 +358,6 @@ bool verb_play(const Command *command, GError **error)
         {"ChannelChanged", on_channel_changed},
         {0},
     };
-    static GSourceFuncs alarm_functions = {.dispatch = on_alarm};
 
     const char *source = command->operands[0];
     Play play = {command, command->steps, .kind = kind_of_source(command),
@@ -380,9 +378,7 @@ bool verb_play(const Command *command, GError **error)
         if (!trace)
             return false;
     }
-    g_autoptr(GSource) alarm = play.alarm = g_source_new(&alarm_functions, sizeof(GSource));
-    g_source_set_callback(alarm, NULL, &play, NULL);
-    g_source_attach(alarm, NULL);
+    play.step_timer = roda_timer_new(G_PRIORITY_DEFAULT, on_step_due, &play);
 
     g_autoptr(GHashTable) running = g_hash_table_new_full(g_str_hash, g_str_equal, g_free, NULL);
     play.running = running;
@@ -406,7 +402,7 @@ bool verb_play(const Command *command, GError **error)
         scratch_sweep();
         scratch_finish();
     }
-    g_source_destroy(alarm);
+    roda_timer_free(play.step_timer);
     g_clear_handle_id(&play.wait_timer, g_source_remove);
     channel_news_clear(&play.news);
     g_variant_unref(play.channel);

@@ -1,1 +1,1 @@
-compositor_sources += files('geometry.c', 'timer.c')
+compositor_sources += files('geometry.c')

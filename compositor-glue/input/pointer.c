@@ -1,6 +1,7 @@
 #include "compositor-glue/input/pointer.h"
 
-#include "compositor-glue/base/timer.h"
+#include "common/timer.h"
+#include "compositor-glue/base/priorities.h"
 
 enum {
     MOVE_INTERVAL = G_USEC_PER_SEC / 60,
@@ -14,7 +15,7 @@ struct Pointer {
     double x, y;
     int reported_x, reported_y;
     gint64 reported_at;
-    Timer *move_timer;
+    RodaTimer *move_timer;
     bool pressed;
 };
 
@@ -52,7 +53,7 @@ static void move(Pointer *pointer, double x, double y)
     pointer->located = true;
     pointer->x = x;
     pointer->y = y;
-    timer_set(pointer->move_timer, pointer->reported_at + MOVE_INTERVAL);
+    roda_timer_set(pointer->move_timer, pointer->reported_at + MOVE_INTERVAL);
 }
 
 void pointer_move_to(Pointer *pointer, Size frame, double x, double y)
@@ -93,7 +94,7 @@ Pointer *pointer_new(Size screen, PointerReportFunc report, void *data)
                          .x = screen.width / 2.0,
                          .y = screen.height / 2.0,
                          .reported_x = -1,
-                         .move_timer = timer_new(PRIORITY_WAYLAND, report_move, pointer)};
+                         .move_timer = roda_timer_new(PRIORITY_WAYLAND, report_move, pointer)};
     return pointer;
 }
 
@@ -101,6 +102,6 @@ void pointer_free(Pointer *pointer)
 {
     if (!pointer)
         return;
-    timer_free(pointer->move_timer);
+    roda_timer_free(pointer->move_timer);
     g_free(pointer);
 }

@@ -2,7 +2,7 @@
 
 #include <math.h>
 
-#include "compositor-glue/base/timer.h"
+#include "common/timer.h"
 #include "protocol/bus/bus.h"
 #include "protocol/transition-names.h"
 
@@ -137,8 +137,8 @@ static Timing read_timing(GVariant *keys)
     g_variant_lookup(keys, "start", "x", &timing.start);
     g_variant_lookup(keys, "duration", "x", &timing.duration);
     /* So that their sum, and any difference from the clock, fits. */
-    timing.start = CLAMP(timing.start, -NEVER / 4, NEVER / 4);
-    timing.duration = CLAMP(timing.duration, 0, NEVER / 4);
+    timing.start = CLAMP(timing.start, -RODA_NEVER / 4, RODA_NEVER / 4);
+    timing.duration = CLAMP(timing.duration, 0, RODA_NEVER / 4);
     return timing;
 }
 
@@ -260,7 +260,7 @@ double transition_progress(const Transition *transition, gint64 now)
 
 static gint64 next_motion(const Timing *timing, bool moves, gint64 now)
 {
-    return moves && elapsed_fraction(timing, now) < 1 ? MAX(now, timing->start) : NEVER;
+    return moves && elapsed_fraction(timing, now) < 1 ? MAX(now, timing->start) : RODA_NEVER;
 }
 
 gint64 layer_state_next_motion(const LayerState *state, gint64 now)

@@ -1,6 +1,6 @@
 #include "compositor-glue/scene/scene.h"
 
-#include "compositor-glue/base/timer.h"
+#include "common/timer.h"
 #include "protocol/bus/bus.h"
 
 typedef struct {
@@ -373,7 +373,7 @@ gint64 scene_begin_frame(Scene *scene, gint64 now)
 {
     if (scene->tree_is_stale)
         rebuild_tree(scene);
-    gint64 soonest = NEVER;
+    gint64 soonest = RODA_NEVER;
     FOR_EACH (slot, scene) {
         LayerState *state = &slot->shown.state;
         start_timing(&state->animation.timing, &slot->next.state.animation.timing, now);

@@ -4,7 +4,7 @@
 #include <unistd.h>
 #include <xcb/shm.h>
 
-#include "compositor-glue/base/timer.h"
+#include "compositor-glue/base/priorities.h"
 #include "compositor-glue/paint/frame-composer.h"
 #include "compositor-glue/x11/input.h"
 

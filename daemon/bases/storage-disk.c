@@ -12,6 +12,7 @@
 #include <unistd.h>
 
 #include "common/process/scratch.h"
+#include "common/write.h"
 #include "protocol/bus/bus.h"
 
 enum {
@@ -117,14 +118,6 @@ static int flush_folder(const char *path, const struct stat *status, int type, s
     return type == FTW_D && !flush(path) ? -1 : 0;
 }
 
-static bool write_text(int fd, const GString *text)
-{
-    ssize_t count = 0;
-    for (size_t done = 0; count >= 0 && done < text->len; done += count)
-        count = TEMP_FAILURE_RETRY(write(fd, text->str + done, text->len - done));
-    return count >= 0;
-}
-
 static bool write_copy(int fd, const char *source)
 {
     g_auto(Descriptor) from = open(source, O_RDONLY | O_CLOEXEC | O_NONBLOCK | O_NOCTTY);
@@ -141,7 +134,9 @@ static bool write_copy(int fd, const char *source)
 static bool write_file(const char *path, const StoredFile *file)
 {
     g_auto(Descriptor) fd = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, 0666);
-    return fd >= 0 && (file->text ? write_text(fd, file->text) : write_copy(fd, file->source)) &&
+    return fd >= 0 &&
+           (file->text ? roda_write_all(fd, file->text->str, file->text->len)
+                       : write_copy(fd, file->source)) &&
            fsync(fd) == 0;
 }
 

@@ -2,6 +2,7 @@
 
 #include <math.h>
 
+#include "common/timer.h"
 #include "protocol/time-value.h"
 
 #define STC_PERIOD (((gint64)1 << 33) * 100 / 9)
@@ -66,7 +67,7 @@ struct TimeBases {
     GArray *waiting;
     int current;
     GQueue cues;
-    GSource *alarm;
+    RodaTimer *timer;
     void (*changed)(void *data);
     void *data;
 };
@@ -127,7 +128,7 @@ static NptCue *first_cue(const TimeBases *bases, gint64 now, gint64 *time)
     return first;
 }
 
-static void set_alarm(TimeBases *bases)
+static void set_timer(TimeBases *bases)
 {
     gint64 moment = g_get_monotonic_time();
     gint64 now = time_at(&bases->picture, moment), next;
@@ -135,7 +136,7 @@ static void set_alarm(TimeBases *bases)
     for (guint i = 0; i < bases->waiting->len; i++)
         next = MIN(next, g_array_index(bases->waiting, Waiting, i).from);
     bool never = next == G_MAXINT64 || (next > now && !bases->picture.advancing);
-    g_source_set_ready_time(bases->alarm, never ? -1 : moment + MAX(next - now, 0));
+    roda_timer_set(bases->timer, never ? RODA_NEVER : moment + MAX(next - now, 0));
 }
 
 static void note_change(TimeBases *bases)
@@ -151,7 +152,7 @@ static void set_picture(TimeBases *bases, Reading picture)
     if (picture.advancing != bases->told.advancing ||
         ABS(picture.time - time_at(&bases->told, picture.moment)) > TOLERANCE)
         note_change(bases);
-    set_alarm(bases);
+    set_timer(bases);
 }
 
 static void choose_current(TimeBases *bases, const Reference *reference, const Reference *old)
@@ -197,7 +198,7 @@ static void supersede(TimeBases *bases, Waiting *newer, gint64 arrived_by)
     }
 }
 
-static gboolean on_alarm(GSource *source, GSourceFunc callback, void *data)
+static void on_timer(void *data)
 {
     TimeBases *bases = data;
     gint64 now = picture_time(bases), time;
@@ -220,8 +221,7 @@ static gboolean on_alarm(GSource *source, GSourceFunc callback, void *data)
         npt_cue_free(cue);
         reached.reached(reached.data, npt_at(find(bases, reached.id), now));
     }
-    set_alarm(bases);
-    return G_SOURCE_CONTINUE;
+    set_timer(bases);
 }
 
 void time_bases_reset(TimeBases *bases)
@@ -234,28 +234,24 @@ void time_bases_reset(TimeBases *bases)
     g_array_set_size(bases->in_force, 0);
     g_array_set_size(bases->waiting, 0);
     note_change(bases);
-    set_alarm(bases);
+    set_timer(bases);
 }
 
 TimeBases *time_bases_new(void (*changed)(void *data), void *data)
 {
-    static GSourceFuncs alarm_functions = {.dispatch = on_alarm};
     TimeBases *bases = g_new(TimeBases, 1);
     *bases = (TimeBases){.in_force = g_array_new(FALSE, FALSE, sizeof(Reference)),
                          .waiting = g_array_new(FALSE, FALSE, sizeof(Waiting)),
-                         .alarm = g_source_new(&alarm_functions, sizeof(GSource)),
+                         .timer = roda_timer_new(G_PRIORITY_DEFAULT, on_timer, bases),
                          .changed = changed,
                          .data = data};
-    g_source_set_callback(bases->alarm, NULL, bases, NULL);
-    g_source_attach(bases->alarm, NULL);
     time_bases_reset(bases);
     return bases;
 }
 
 void time_bases_free(TimeBases *bases)
 {
-    g_source_destroy(bases->alarm);
-    g_source_unref(bases->alarm);
+    roda_timer_free(bases->timer);
     g_array_unref(bases->in_force);
     g_array_unref(bases->waiting);
     g_free(bases);
@@ -319,7 +315,7 @@ void time_bases_set_clock(TimeBases *bases, gint64 stc, gint64 moment)
     bool awaits_player = bases->has_run_dry && time - bases->lag < bases->picture.time + DRY_SPELL;
     if (!bases->follows_player && !awaits_player)
         set_picture(bases, (Reading){time - bases->lag, moment, true});
-    set_alarm(bases);
+    set_timer(bases);
 }
 
 void time_bases_add_reference(TimeBases *bases, int id, gint64 stc, gint64 npt, double rate)
@@ -336,7 +332,7 @@ void time_bases_add_reference(TimeBases *bases, int id, gint64 stc, gint64 npt, 
         supersede(bases, &waiting, G_MAXINT64);
     g_array_set_size(bases->waiting, MIN(bases->waiting->len, MAX_WAITING_REFERENCES - 1));
     g_array_append_val(bases->waiting, waiting);
-    set_alarm(bases);
+    set_timer(bases);
 }
 
 void time_bases_set_picture(TimeBases *bases, gint64 stc, gint64 moment, bool advancing)
@@ -381,7 +377,7 @@ void time_bases_assume(TimeBases *bases)
     if (bases->is_signalled || bases->in_force->len > 0)
         return;
     put_in_force(bases, &(Reference){TIME_BASE_UNNAMED, bases->zero, 0, 1});
-    set_alarm(bases);
+    set_timer(bases);
 }
 
 GArray *time_bases_list(const TimeBases *bases, gint64 moment)
@@ -425,7 +421,7 @@ NptCue *time_bases_await(TimeBases *bases, int id, gint64 npt, NptReachedFunc re
         id = bases->current;
     *cue = (NptCue){bases, id, npt, time_settled(bases, id), reached, data};
     g_queue_push_tail(&bases->cues, cue);
-    set_alarm(bases);
+    set_timer(bases);
     return cue;
 }
 

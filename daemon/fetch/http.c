@@ -11,6 +11,7 @@
 
 #include "common/install-config.h"
 #include "common/network-guard.h"
+#include "common/write.h"
 
 enum {
     CHUNK_BYTES = 64 << 10
@@ -49,18 +50,6 @@ static void on_network_event(SoupMessage *message, GSocketClientEvent event, GIO
         hop->request->progressed();
 }
 
-static bool write_all(int fd, const char *bytes, size_t length, GError **error)
-{
-    while (length) {
-        ssize_t count = write(fd, bytes, length);
-        if (count < 0)
-            return refuse(error, "cannot store the download: %s", g_strerror(errno));
-        bytes += count;
-        length -= count;
-    }
-    return true;
-}
-
 static bool refuse_size(const HttpRequest *request, GError **error)
 {
     return refuse(error, "it is larger than the limit of %" G_GINT64_FORMAT " bytes",
@@ -85,8 +74,8 @@ static bool save_body(const HttpRequest *request, SoupMessage *message, GInputSt
         total += count;
         if (total > request->max_bytes)
             return refuse_size(request, error);
-        if (!write_all(request->body_fd, chunk, count, error))
-            return false;
+        if (!roda_write_all(request->body_fd, chunk, count))
+            return refuse(error, "cannot store the download: %s", g_strerror(errno));
     }
     if (count < 0) {
         g_prefix_error(error, "the download broke off: ");

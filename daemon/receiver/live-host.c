@@ -1,6 +1,7 @@
 #include "daemon/receiver/live-host.h"
 
 #include "common/report.h"
+#include "common/timer.h"
 #include "daemon/broadcast/stream-playback.h"
 #include "daemon/devices/passive-sound.h"
 #include "daemon/devices/remote.h"
@@ -32,7 +33,7 @@ struct LiveHost {
     gint64 time_zero; /* 0 until it is known */
     guint64 last_serial;
     guint64 first_frame;
-    GSource *timer;
+    RodaTimer *timer;
 };
 
 static gint64 catch_up(void *data)
@@ -47,9 +48,9 @@ static void set_timer(LiveHost *host)
 {
     gint64 due = presentation_next_due(host->presentation);
     if (host->phase == PHASE_PREPARING && presentation_is_prepared(host->presentation))
-        g_source_set_ready_time(host->timer, 0);
+        roda_timer_set(host->timer, 0);
     else if (host->phase == PHASE_RUNNING)
-        g_source_set_ready_time(host->timer, due == NCL_NO_TIME ? -1 : host->time_zero + due);
+        roda_timer_set(host->timer, due == NCL_NO_TIME ? RODA_NEVER : host->time_zero + due);
 }
 
 static void dispatch_calls(LiveHost *host)
@@ -69,7 +70,7 @@ static void on_settled(void *data)
     set_timer(host);
     if (host->phase == PHASE_RUNNING && !presentation_is_running(host->presentation)) {
         host->phase = PHASE_ENDED;
-        g_source_set_ready_time(host->timer, -1);
+        roda_timer_set(host->timer, RODA_NEVER);
         host->spec.events->ended(host->spec.data);
     }
     host->spec.events->progressed(host->spec.data);
@@ -88,7 +89,7 @@ static void begin_clock(LiveHost *host, gint64 moment)
 
 static void wake_after(LiveHost *host, gint64 since, int milliseconds)
 {
-    g_source_set_ready_time(host->timer, since + milliseconds * G_TIME_SPAN_MILLISECOND);
+    roda_timer_set(host->timer, since + milliseconds * G_TIME_SPAN_MILLISECOND);
 }
 
 static bool is_held_back(const LiveHost *host)
@@ -124,10 +125,9 @@ void live_host_note_frame(LiveHost *host, guint64 serial, gint64 moment)
         begin_clock(host, moment);
 }
 
-static gboolean on_timer(void *data)
+static void on_timer(void *data)
 {
     LiveHost *host = data;
-    g_source_set_ready_time(host->timer, -1);
     if (host->phase == PHASE_PREPARING) {
         start_when_prepared(host);
     } else if (host->phase == PHASE_AWAITING_FRAME) {
@@ -136,12 +136,6 @@ static gboolean on_timer(void *data)
         catch_up(host);
         set_timer(host);
     }
-    return G_SOURCE_CONTINUE;
-}
-
-static gboolean dispatch_timer(GSource *source, GSourceFunc callback, void *data)
-{
-    return callback(data);
 }
 
 static bool inspect(void *host, const ContentSource *source, ContentTraits *traits, GError **error)
@@ -237,16 +231,13 @@ LiveHost *live_host_new(NclDocument *document, NclDiagnostics *diagnostics,
                                        playback_release,
                                        place};
     static const DisplayPort layers = {add_layer, update_layer, display_remove_layer};
-    static GSourceFuncs timer_functions = {.dispatch = dispatch_timer};
 
     LiveHost *host = g_new0(LiveHost, 1);
     host->spec = *spec;
     host->port = g_strdup(spec->port);
     host->opened = g_get_monotonic_time();
-    host->timer = g_source_new(&timer_functions, sizeof(GSource));
-    g_source_set_callback(host->timer, on_timer, host, NULL);
-    g_source_set_ready_time(host->timer, 0);
-    g_source_attach(host->timer, NULL);
+    host->timer = roda_timer_new(G_PRIORITY_DEFAULT, on_timer, host);
+    roda_timer_set(host->timer, 0);
     ServiceInformation *tuned = broadcast_information(spec->broadcast);
     host->playbacks = playbacks_new(&(PlaybacksSpec){
         spec->registry, spec->display, diagnostics, script_home_new(document, spec->ceiling, tuned),
@@ -269,8 +260,7 @@ void live_host_free(LiveHost *host)
 {
     if (!host)
         return;
-    g_source_destroy(host->timer);
-    g_source_unref(host->timer);
+    roda_timer_free(host->timer);
     following_forget(host->spec.following, host->presentation);
     presentation_free(host->presentation);
     playbacks_free(host->playbacks);

@@ -53,7 +53,8 @@ static void clear_blocks(Module *module, BlockSet *set)
     g_clear_pointer(&set->blocks, g_hash_table_unref);
 }
 
-void module_empty(Module *module)
+/* Forgets its blocks and objects, but not its description. */
+static void module_empty(Module *module)
 {
     g_clear_pointer(&module->described.blocks, g_hash_table_unref);
     g_clear_pointer(&module->early.blocks, g_hash_table_unref);

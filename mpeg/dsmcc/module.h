@@ -36,9 +36,6 @@ typedef struct {
 Module *module_new(guint64 *all_held);
 void module_free(Module *module);
 
-/* Forgets its blocks and objects, but not its description. */
-void module_empty(Module *module);
-
 bool module_is_described_as(const Module *module, const ModuleDescription *description);
 void module_describe(Module *module, const ModuleDescription *description);
 

@@ -1,5 +1,7 @@
 #include "clients/devices/server/connection.h"
 
+#include "common/timer.h"
+
 enum {
     MAX_UNANSWERED = 10000
 };
@@ -19,7 +21,7 @@ struct Connection {
     GQueue receipts; /* of the messages that it has yet to answer */
     size_t unanswered_bytes;
     guint unanswered[128]; /* by kind */
-    GSource *deadline;
+    RodaTimer *deadline;
     const char *fault; /* why it is to be dropped, when that is not silence */
 };
 
@@ -34,32 +36,28 @@ void connection_close(Connection *connection, SoupWebsocketCloseCode code, const
         soup_websocket_connection_close(connection->socket, code, reason);
 }
 
-static gboolean on_deadline(GSource *source, GSourceFunc callback, void *data)
+static void on_deadline(void *data)
 {
     Connection *connection = data;
     connection_close(connection, SOUP_WEBSOCKET_CLOSE_POLICY_VIOLATION,
                      connection->fault ? connection->fault : "it stopped answering");
     connection->ended(connection->data);
-    return G_SOURCE_REMOVE;
 }
 
 Connection *connection_new(SoupWebsocketConnection *socket, bool is_active,
                            void (*ended)(void *data), void *data)
 {
-    static GSourceFuncs deadline_functions = {.dispatch = on_deadline};
     Connection *connection = g_new(Connection, 1);
-    *connection = (Connection){g_object_ref(socket), is_active, ended, data,
-                               .deadline = g_source_new(&deadline_functions, sizeof(GSource))};
-    g_source_set_callback(connection->deadline, NULL, connection, NULL);
-    g_source_attach(connection->deadline, NULL);
+    *connection =
+        (Connection){g_object_ref(socket), is_active, ended, data,
+                     .deadline = roda_timer_new(G_PRIORITY_DEFAULT, on_deadline, connection)};
     return connection;
 }
 
 void connection_free(Connection *connection)
 {
     g_object_unref(connection->socket);
-    g_source_destroy(connection->deadline);
-    g_source_unref(connection->deadline);
+    roda_timer_free(connection->deadline);
     g_queue_clear_full(&connection->receipts, g_free);
     g_free(connection);
 }
@@ -73,7 +71,7 @@ void connection_drop(Connection *connection, const char *fault)
 {
     if (!connection->fault)
         connection->fault = fault;
-    g_source_set_ready_time(connection->deadline, 0);
+    roda_timer_set(connection->deadline, 0);
 }
 
 /* A browser owes nothing while the picture is still. */
@@ -81,9 +79,9 @@ static void renew_deadline(Connection *connection)
 {
     bool owes = connection->receipts.length || connection->is_active;
     if (!connection->fault)
-        g_source_set_ready_time(
-            connection->deadline,
-            owes ? g_get_monotonic_time() + WIRE_SILENCE_SECONDS * G_TIME_SPAN_SECOND : -1);
+        roda_timer_set(connection->deadline,
+                       owes ? g_get_monotonic_time() + WIRE_SILENCE_SECONDS * G_TIME_SPAN_SECOND
+                            : RODA_NEVER);
 }
 
 void connection_send(Connection *connection, MessageKind kind, const void *body, size_t length)

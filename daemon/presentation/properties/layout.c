@@ -21,7 +21,8 @@ NclBox layout_screen(const App *app)
     return (NclBox){0, 0, round(box.width), round(box.height)};
 }
 
-NclBox layout_screen_of(const Media *media)
+/* An object may lie on the screen of a class of devices. */
+static NclBox screen_of(const Media *media)
 {
     return device_is_top(media)
                ? device_screen(presentation_of(media->node), device_class_of(media))
@@ -31,7 +32,7 @@ NclBox layout_screen_of(const Media *media)
 static NclBox parent_box(const Media *media)
 {
     const NclRegion *region = property_region(media->node);
-    return ncl_region_box(region ? ncl_region_parent(region) : NULL, layout_screen_of(media));
+    return ncl_region_box(region ? ncl_region_parent(region) : NULL, screen_of(media));
 }
 
 NclBox layout_box(const Media *media, gint64 time)
@@ -85,5 +86,5 @@ void layout_check_region(const Media *media)
 {
     const NclRegion *region = property_region(media->node);
     if (region)
-        ncl_region_overflows(region, layout_screen_of(media), diagnostics_of(media->node));
+        ncl_region_overflows(region, screen_of(media), diagnostics_of(media->node));
 }

@@ -9,9 +9,6 @@
 /* The receiver's screen, or for a nested document the box of the object that holds it. */
 NclBox layout_screen(const App *app);
 
-/* The same for one object, which may lie on the screen of a class of devices. */
-NclBox layout_screen_of(const Media *media);
-
 /* Its lengths count from the parent of its region, whether they come from that or a property. */
 NclBox layout_box(const Media *media, gint64 time);
 

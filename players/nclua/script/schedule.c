@@ -1,10 +1,11 @@
 /*
- * One source, set for the next thing due. Each dispatch runs only what was waiting when it began,
+ * One timer, set for the next thing due. Each round runs only what was waiting when it began,
  * so a script that posts to itself in a loop lets keys and timers in at every round. Such a loop
  * also waits while its last flush is waiting for the display, and so runs at the frame rate.
  */
 #include "players/nclua/script/schedule.h"
 
+#include "common/timer.h"
 #include "players/nclua/script/connections.h"
 #include "players/nclua/script/handlers.h"
 
@@ -21,7 +22,7 @@ typedef struct {
 } Task;
 
 struct Schedule {
-    GSource source;
+    RodaTimer *wakeup;
     Script *script;
     GSequence *timers, *backlog; /* of Task, by time */
     GHashTable *places;          /* number -> GSequenceIter */
@@ -55,8 +56,8 @@ void schedule_replan(Schedule *schedule)
     const Task *timer = first_of(schedule->timers);
     gint64 due = MIN(timer ? timer->due : G_MAXINT64, backlog_due(schedule));
     bool idle = !schedule->running || schedule->script->aborted || due == G_MAXINT64;
-    g_source_set_ready_time(&schedule->source,
-                            idle ? -1 : MAX(due - schedule->elapsed + schedule->resumed, 0));
+    roda_timer_set(schedule->wakeup,
+                   idle ? RODA_NEVER : due - schedule->elapsed + schedule->resumed);
 }
 
 void schedule_cancel(Schedule *schedule, guint number)
@@ -107,26 +108,24 @@ void schedule_run_backlog(Schedule *schedule)
     }
 }
 
-static gboolean dispatch(GSource *source, GSourceFunc callback, void *data)
+static void on_due(void *data)
 {
-    Schedule *schedule = (Schedule *)source;
+    Schedule *schedule = data;
     if (backlog_due(schedule) <= schedule_uptime(schedule))
         schedule_run_backlog(schedule);
     if (schedule->running)
         run_due(schedule, schedule->timers);
     schedule_replan(schedule);
-    return G_SOURCE_CONTINUE;
 }
 
 Schedule *schedule_new(Script *script)
 {
-    static GSourceFuncs functions = {.dispatch = dispatch};
-    Schedule *schedule = (Schedule *)g_source_new(&functions, sizeof(Schedule));
+    Schedule *schedule = g_new0(Schedule, 1);
     schedule->script = script;
     schedule->timers = g_sequence_new(g_free);
     schedule->backlog = g_sequence_new(g_free);
     schedule->places = g_hash_table_new(NULL, NULL);
-    g_source_attach(&schedule->source, NULL);
+    schedule->wakeup = roda_timer_new(G_PRIORITY_DEFAULT, on_due, schedule);
     return schedule;
 }
 
@@ -137,8 +136,8 @@ void schedule_free(Schedule *schedule)
     g_sequence_free(schedule->timers);
     g_sequence_free(schedule->backlog);
     g_hash_table_unref(schedule->places);
-    g_source_destroy(&schedule->source);
-    g_source_unref(&schedule->source);
+    roda_timer_free(schedule->wakeup);
+    g_free(schedule);
 }
 
 void schedule_set_running(Schedule *schedule, bool running)

@@ -1,6 +1,6 @@
-#include "compositor-glue/base/timer.h"
+#include "common/timer.h"
 
-struct Timer {
+struct RodaTimer {
     GSource source;
     void (*expired)(void *data);
     void *data;
@@ -8,16 +8,16 @@ struct Timer {
 
 static gboolean dispatch(GSource *source, GSourceFunc callback, void *data)
 {
-    Timer *timer = (Timer *)source;
-    timer_set(timer, NEVER);
+    RodaTimer *timer = (RodaTimer *)source;
+    roda_timer_set(timer, RODA_NEVER);
     timer->expired(timer->data);
     return G_SOURCE_CONTINUE;
 }
 
-Timer *timer_new(int priority, void (*expired)(void *data), void *data)
+RodaTimer *roda_timer_new(int priority, void (*expired)(void *data), void *data)
 {
     static GSourceFuncs functions = {.dispatch = dispatch};
-    Timer *timer = (Timer *)g_source_new(&functions, sizeof(Timer));
+    RodaTimer *timer = (RodaTimer *)g_source_new(&functions, sizeof(RodaTimer));
     timer->expired = expired;
     timer->data = data;
     g_source_set_priority(&timer->source, priority);
@@ -25,12 +25,12 @@ Timer *timer_new(int priority, void (*expired)(void *data), void *data)
     return timer;
 }
 
-void timer_set(Timer *timer, gint64 moment)
+void roda_timer_set(RodaTimer *timer, gint64 moment)
 {
-    g_source_set_ready_time(&timer->source, moment == NEVER ? -1 : MAX(moment, 0));
+    g_source_set_ready_time(&timer->source, moment == RODA_NEVER ? -1 : MAX(moment, 0));
 }
 
-void timer_free(Timer *timer)
+void roda_timer_free(RodaTimer *timer)
 {
     if (!timer)
         return;

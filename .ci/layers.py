@@ -2,8 +2,9 @@
 
 usage: layers.py [ROOT]
 
-A folder of the table may include only those that it is built on, directly or not. Below those,
-no folders may form a circle, and no circle of modules may be large.
+A folder of the table may include only those that it is built on, directly or not. Where a table
+lists the folders inside one of those, each may include only those before it. No folders may form
+a circle, and no circle of modules may be large.
 """
 import os
 import re
@@ -15,8 +16,9 @@ from typing import NamedTuple
 
 TABLE = "docs/architecture.md"
 HEADING = "| Folder | Built on | Job |"
+INNER_TABLE = re.compile(r"^\| In `(.+?)/` .*\n((?:\|.*\n)+)", re.MULTILINE)
 MAX_CIRCLE = 15
-NOT_PRODUCT = re.compile(r"tests|examples|build.*|obj-.*|debian|\..*")
+NOT_PRODUCT = re.compile(r"tests|examples|build(-.*)?|obj-.*|debian|\..*")
 
 Graph = dict[str, set[str]]
 
@@ -52,11 +54,15 @@ def find_sources(root: Path) -> list[Path]:
 
 def read_includes(root: Path, source: Path) -> Iterator[Include]:
     for number, line in enumerate((root / source).read_text().splitlines(), 1):
-        if found := re.match(r'\s*#\s*include\s*"(.+?)"', line):
-            beside = Path(os.path.normpath(source.parent / found[1]))
-            # A bare name that is not in the tree is generated for that folder.
-            is_beside = (root / beside).exists() or "/" not in found[1]
-            yield Include(source, number, beside if is_beside else Path(found[1]))
+        found = re.match(r'\s*#\s*include\s*(["<])(.+?)[">]', line)
+        if not found:
+            continue
+        is_quoted, name = found[1] == '"', found[2]
+        # A bare name that is not in the tree is generated for that folder.
+        is_beside = is_quoted and ((root / source.parent / name).exists() or "/" not in name)
+        header = Path(os.path.normpath(source.parent / name if is_beside else name))
+        if is_quoted or (root / header).exists():
+            yield Include(source, number, header)
 
 
 def find_circles(graph: Graph) -> list[list[str]]:
@@ -85,6 +91,15 @@ def check_table(allowed: Graph, sources: list[Path], includes: list[Include]) ->
         user = listed(include.source)
         if user and listed(include.header) not in allowed[user]:
             yield f"{include}, but {user} is not built on that"
+
+
+def check_inner_tables(root: Path, includes: list[Include]) -> Iterator[str]:
+    for parent, rows in INNER_TABLE.findall((root / TABLE).read_text()):
+        order = [Path(parent, name) for name in re.findall(r"^\| `(.+?)/`", rows, re.MULTILINE)]
+        for include in includes:
+            user, used = include.source.parent, include.header.parent
+            if user in order and used in order[order.index(user) + 1:]:
+                yield f"{include}, which {TABLE} lists after it"
 
 
 def parting(include: Include) -> tuple[str, str]:
@@ -120,6 +135,7 @@ def main(root: Path) -> int:
     sources = find_sources(root)
     includes = [include for source in sources for include in read_includes(root, source)]
     problems = [*check_table(read_table(root), sources, includes),
+                *check_inner_tables(root, includes),
                 *check_folders(includes), *check_modules(includes)]
     for problem in problems:
         print(problem, file=sys.stderr)

@@ -14,7 +14,8 @@
 struct Backend {
     Size screen;
     WlrootsBackend *wlroots;
-    Graphics *software; /* where there is no backend of wlroots to bring its own */
+    GHashTable *composers; /* the generation of each of its outputs -> FrameComposer */
+    Graphics *software;    /* where there is no backend of wlroots to bring its own */
     X11Window *window;
 
     /* When headless. */
@@ -59,6 +60,8 @@ Backend *backend_open(struct wl_display *display, Size screen, bool headless,
 {
     Backend *backend = g_new0(Backend, 1);
     backend->screen = screen;
+    backend->composers =
+        g_hash_table_new_full(NULL, NULL, NULL, (GDestroyNotify)frame_composer_free);
     wlroots_log_begin_probing();
     if (headless ||
         !(open_window(backend, events, data) || open_wlroots(backend, display, events, data))) {
@@ -74,6 +77,7 @@ void backend_free(Backend *backend)
 {
     if (!backend)
         return;
+    g_hash_table_unref(backend->composers);
     wlroots_backend_free(backend->wlroots);
     x11_window_free(backend->window);
     frame_composer_free(backend->composer);
@@ -108,20 +112,38 @@ static bool paint_target(FrameComposer *composer, RenderTarget *target, const La
     return !region_is_empty(&damage);
 }
 
+static FrameComposer *composer_for(Backend *backend, const Output *output)
+{
+    void *generation = GUINT_TO_POINTER(output_generation(output));
+    FrameComposer *composer = g_hash_table_lookup(backend->composers, generation);
+    if (!composer) {
+        composer = frame_composer_new(backend->screen, output_size(output));
+        g_hash_table_insert(backend->composers, generation, composer);
+    }
+    return composer;
+}
+
+static gboolean is_outdated(void *generation, void *composer, void *backend)
+{
+    const GPtrArray *outputs = wlroots_backend_outputs(((Backend *)backend)->wlroots);
+    for (guint i = 0; i < outputs->len; i++)
+        if (output_generation(outputs->pdata[i]) == GPOINTER_TO_UINT(generation))
+            return FALSE;
+    return TRUE;
+}
+
 /* Returns whether a frame was sent. */
 static bool paint_output(Backend *backend, Output *output, const Layer *root, gint64 now)
 {
     if (!output_is_ready(output))
         return false;
-    if (!output_contents(output))
-        output_set_contents(output, frame_composer_new(backend->screen, output_size(output)),
-                            (GDestroyNotify)frame_composer_free);
-    g_auto(Region) changed = frame_composer_advance(output_contents(output), root, now);
+    FrameComposer *composer = composer_for(backend, output);
+    g_auto(Region) changed = frame_composer_advance(composer, root, now);
     g_auto(Region) stale = region_empty();
     RenderTarget *target = output_begin_frame(output, &changed, &stale);
     if (!target)
         return false;
-    frame_composer_paint(output_contents(output), target, &stale);
+    frame_composer_paint(composer, target, &stale);
     return output_end_frame(output, target, &stale);
 }
 
@@ -135,6 +157,7 @@ Painted backend_paint(Backend *backend, const Layer *root, gint64 now)
                                                                                : PAINTED_NOTHING;
     if (!backend->wlroots || !wlroots_backend_is_active(backend->wlroots))
         return PAINTED_NOTHING;
+    g_hash_table_foreach_remove(backend->composers, is_outdated, backend);
     Painted painted = PAINTED_NOTHING;
     const GPtrArray *outputs = wlroots_backend_outputs(backend->wlroots);
     for (guint i = outputs->len; i-- > 0;)

@@ -25,8 +25,7 @@ struct Output {
     Size screen;
     const OutputEvents *events;
     void *data;
-    void *contents; /* NULL when all must be painted anew */
-    GDestroyNotify free_contents;
+    guint generation;
     Region damage;                     /* since the last frame */
     Region history[REMEMBERED_FRAMES]; /* of the frames before, the latest first */
     bool behind;                       /* it was busy when a frame came */
@@ -55,21 +54,20 @@ static void handle_damage(void *owner, void *event)
     output->events->exposed(output->data);
 }
 
-void *output_contents(const Output *output)
+static guint next_generation(void)
 {
-    return output->contents;
+    static guint last;
+    return ++last;
 }
 
-void output_set_contents(Output *output, void *contents, GDestroyNotify free_contents)
+guint output_generation(const Output *output)
 {
-    g_clear_pointer(&output->contents, output->free_contents);
-    output->contents = contents;
-    output->free_contents = free_contents;
+    return output->generation;
 }
 
 void output_invalidate(Output *output)
 {
-    output_set_contents(output, NULL, NULL);
+    output->generation = next_generation();
     output->events->exposed(output->data);
 }
 
@@ -121,7 +119,8 @@ Output *output_new(struct wlr_output *device, Graphics *graphics, Size screen,
         return NULL;
 
     Output *output = g_new(Output, 1);
-    *output = (Output){device, graphics, screen, events, data, .damage = region_empty()};
+    *output = (Output){
+        device, graphics, screen, events, data, next_generation(), .damage = region_empty()};
     for (int i = 0; i < REMEMBERED_FRAMES; i++)
         output->history[i] = region_empty();
     listener_start(&output->frame, &device->events.frame, handle_frame, output);
@@ -142,7 +141,6 @@ void output_free(Output *output)
     listener_stop(&output->damaged);
     listener_stop(&output->mode);
     listener_stop(&output->destroy);
-    output_set_contents(output, NULL, NULL);
     pixman_region32_fini(&output->damage);
     for (int i = 0; i < REMEMBERED_FRAMES; i++)
         pixman_region32_fini(&output->history[i]);

@@ -35,9 +35,8 @@ RenderTarget *output_begin_frame(Output *output, const Region *changed, Region *
 /* Takes back that buffer, and adds the cursor. Returns whether the frame was sent. */
 bool output_end_frame(Output *output, RenderTarget *target, const Region *stale);
 
-/* The caller's record of what is on it. That is freed, and NULL again, when it is forgotten. */
-void *output_contents(const Output *output);
-void output_set_contents(Output *output, void *contents, GDestroyNotify free_contents);
+/* A number that no other output has. It changes whenever all must be painted anew. */
+guint output_generation(const Output *output);
 
 /* Forgets what is on it. */
 void output_invalidate(Output *output);

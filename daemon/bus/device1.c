@@ -132,6 +132,8 @@ void device1_free(Device1 *object)
 {
     if (!object)
         return;
+    if (object->call)
+        roda_call_fail(object->call, RODA_ERROR_BAD_DOCUMENT, "the receiver is ending");
     roda_clients_free(object->client);
     roda_export_free(object->export);
     g_free(object->client_name);

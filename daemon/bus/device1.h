@@ -6,5 +6,5 @@
 typedef struct Device1 Device1;
 
 Device1 *device1_new(Receiver *receiver, RodaBus *bus);
-/* After the receiver, whose end answers a Follow call that still waits. */
+/* After the receiver, which tells it of the end of its document. */
 void device1_free(Device1 *object);

@@ -12,6 +12,7 @@ void captures_free(Captures *captures);
 /* Takes the call. Returns whether a frame is needed to find out if it can be answered. */
 bool captures_ask(Captures *captures, RodaCall *call, guint32 output, bool whole);
 
-/* Call in every frame. Answers those whose output has changed, and returns whether there was one.
+/*
+ * Call in every frame. Answers those whose output has changed, and returns whether there was one.
  */
 bool captures_paint(Captures *captures, Scene *scene, gint64 now);

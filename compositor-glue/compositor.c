@@ -44,7 +44,7 @@ struct Compositor {
     Captures *captures;
 
     RodaTimer *frame_timer;
-    gint64 frame_wanted;  /* from when on; NEVER if the screen is still */
+    gint64 frame_wanted;  /* from when on; RODA_NEVER if the screen is still */
     gint64 frame_allowed; /* by the refresh rate */
     gint64 last_frame;
     bool owes_presented;
@@ -126,7 +126,7 @@ static void end_hold_if_due(Compositor *self)
     request_frame(self);
 }
 
-/* Returns when the first screenshot that still waits gives up, or NEVER. */
+/* Returns when the first screenshot that still waits gives up, or RODA_NEVER. */
 static gint64 take_screenshots(Compositor *self)
 {
     for (Screenshot *shot; (shot = g_queue_peek_head(&self->screenshots));) {

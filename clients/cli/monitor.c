@@ -13,7 +13,7 @@
 typedef struct {
     TraceFile *out;
     bool players;
-    ChannelNews news;
+    ChannelMessages messages;
     bool ended, interrupted;
 } Monitor;
 
@@ -42,7 +42,7 @@ static void on_player_message(void *data, GVariant *arguments)
 static void on_channel_changed(void *data, GVariant *arguments)
 {
     g_autoptr(GVariant) channel = g_variant_get_child_value(arguments, 0);
-    channel_news_tell(&((Monitor *)data)->news, channel);
+    channel_messages_print(&((Monitor *)data)->messages, channel);
 }
 
 static void on_closed(void *data)
@@ -96,6 +96,6 @@ bool verb_monitor(const Command *command, GError **error)
     roda_clients_add(watched, remote.owner);
     bool followed = follow(&monitor, &remote, error);
     roda_clients_free(watched);
-    channel_news_clear(&monitor.news);
+    channel_messages_clear(&monitor.messages);
     return followed;
 }

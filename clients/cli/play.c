@@ -32,7 +32,7 @@ typedef struct {
     TuneClock *clock;    /* of the trace, while the source is taken for a stream */
     GVariant *channel;   /* as last announced */
     bool is_own_channel; /* no other has been tuned since */
-    ChannelNews news;
+    ChannelMessages messages;
     GHashTable *running; /* the ids of documents */
     bool has_run;
     guint wait_timer, waits;
@@ -311,7 +311,7 @@ static void on_channel_changed(void *data, GVariant *arguments)
     g_autoptr(GVariant) old = play->channel;
     play->channel = g_variant_get_child_value(arguments, 0);
     play->is_own_channel &= !g_variant_n_children(old) || is_same_source(old, play->channel);
-    channel_news_tell(&play->news, play->channel);
+    channel_messages_print(&play->messages, play->channel);
     if (play->kind == SOURCE_EITHER && has_key(play, "service"))
         play->kind = SOURCE_STREAM;
     play->has_run &= is_same_source(old, play->channel);
@@ -404,7 +404,7 @@ bool verb_play(const Command *command, GError **error)
     }
     roda_timer_free(play.step_timer);
     g_clear_handle_id(&play.wait_timer, g_source_remove);
-    channel_news_clear(&play.news);
+    channel_messages_clear(&play.messages);
     g_variant_unref(play.channel);
     tune_clock_free(play.clock);
 

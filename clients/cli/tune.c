@@ -60,52 +60,52 @@ char *channel_describe_loading(GVariant *channel)
     return g_strdup_printf("%d%% of %s", (int)(received * 100 / total), size);
 }
 
-static void tell_loading(ChannelNews *news, GVariant *channel)
+static void tell_loading(ChannelMessages *messages, GVariant *channel)
 {
     guint64 received, total;
     gint64 now = g_get_monotonic_time();
     if (!read_loading(channel, &received, &total)) {
-        if (news->tenths && g_variant_n_children(channel))
+        if (messages->tenths && g_variant_n_children(channel))
             roda_print_note("loading the broadcast's files: 100%%");
-        news->tenths = 0;
-        news->began = 0;
+        messages->tenths = 0;
+        messages->began = 0;
         return;
     }
-    news->began = news->began ? news->began : now;
+    messages->began = messages->began ? messages->began : now;
     int tenths = 1 + (int)(received * 10 / total);
-    if (tenths == news->tenths || now - news->began < QUIET_LOADING)
+    if (tenths == messages->tenths || now - messages->began < QUIET_LOADING)
         return;
     g_autofree char *progress = channel_describe_loading(channel);
     roda_print_note("loading the broadcast's files: %s", progress);
-    news->tenths = tenths;
+    messages->tenths = tenths;
 }
 
-static void tell_silence(void *news)
+static void tell_silence(void *messages)
 {
-    ((ChannelNews *)news)->silence_timer = 0;
+    ((ChannelMessages *)messages)->silence_timer = 0;
     roda_print_note("there is no signal yet");
 }
 
-void channel_news_clear(ChannelNews *news)
+void channel_messages_clear(ChannelMessages *messages)
 {
-    g_clear_handle_id(&news->silence_timer, g_source_remove);
+    g_clear_handle_id(&messages->silence_timer, g_source_remove);
 }
 
-void channel_news_tell(ChannelNews *news, GVariant *channel)
+void channel_messages_print(ChannelMessages *messages, GVariant *channel)
 {
     const char *signal = "", *source = "";
     g_variant_lookup(channel, "signal", "&s", &signal);
     g_variant_lookup(channel, "source", "&s", &source);
-    channel_news_clear(news);
+    channel_messages_clear(messages);
     if (g_str_equal(signal, "waiting") && source_scheme_is_live(roda_uri_scheme(source)))
-        news->silence_timer = g_timeout_add_once(QUIET_WAIT_MS, tell_silence, news);
+        messages->silence_timer = g_timeout_add_once(QUIET_WAIT_MS, tell_silence, messages);
     bool is_lost = g_str_equal(signal, "lost");
-    if (is_lost && !news->is_lost)
+    if (is_lost && !messages->is_lost)
         roda_print_note("the signal is lost");
-    else if (news->is_lost && g_str_equal(signal, "receiving"))
+    else if (messages->is_lost && g_str_equal(signal, "receiving"))
         roda_print_note("the signal is back");
-    news->is_lost = is_lost;
-    tell_loading(news, channel);
+    messages->is_lost = is_lost;
+    tell_loading(messages, channel);
 }
 
 bool verb_tune(const Command *command, GError **error)

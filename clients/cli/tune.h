@@ -12,11 +12,11 @@ typedef struct {
     int tenths; /* of the loading, when it was last told; 0 between loads */
     gint64 began;
     guint silence_timer;
-} ChannelNews;
+} ChannelMessages;
 
 /* `channel` is the a{sv} of Formatter1.GetChannel. */
-void channel_news_tell(ChannelNews *news, GVariant *channel);
-void channel_news_clear(ChannelNews *news);
+void channel_messages_print(ChannelMessages *messages, GVariant *channel);
+void channel_messages_clear(ChannelMessages *messages);
 
 /* Whether its service has been found, and has no video or audio. */
 bool channel_only_delivers(GVariant *channel);

@@ -14,18 +14,18 @@ static gint64 delay_of(ClockReading pcr, ClockReading earlier)
     return pcr.moment - earlier.moment - ticks_to_microseconds(ticks_between(earlier.stc, pcr.stc));
 }
 
-static ClockNews start_from(Clock *clock, ClockReading pcr, ClockNews news)
+static ClockChange start_from(Clock *clock, ClockReading pcr, ClockChange change)
 {
     *clock = (Clock){true, .reading = pcr, .latest = pcr, .window_start = pcr.moment};
-    return news;
+    return change;
 }
 
-static ClockNews kind_of_jump(const Clock *clock, ClockReading pcr)
+static ClockChange kind_of_jump(const Clock *clock, ClockReading pcr)
 {
     return ticks_between(clock->latest.stc, pcr.stc) < 0 ? CLOCK_WENT_BACK : CLOCK_JUMPED;
 }
 
-ClockNews clock_observe(Clock *clock, ClockReading pcr)
+ClockChange clock_observe(Clock *clock, ClockReading pcr)
 {
     if (!clock->is_known)
         return start_from(clock, pcr, clock->latest.moment ? kind_of_jump(clock, pcr) : CLOCK_READ);
@@ -34,7 +34,7 @@ ClockNews clock_observe(Clock *clock, ClockReading pcr)
             return start_from(clock, pcr, kind_of_jump(clock, clock->doubt));
         clock->has_doubt = true;
         clock->doubt = pcr;
-        return CLOCK_NO_NEWS;
+        return CLOCK_UNCHANGED;
     }
     if (!clock->has_best || delay_of(pcr, clock->best) <= 0)
         clock->best = pcr;
@@ -42,7 +42,7 @@ ClockNews clock_observe(Clock *clock, ClockReading pcr)
     clock->has_doubt = false;
     clock->latest = pcr;
     if (pcr.moment - clock->window_start < REPORT_INTERVAL)
-        return CLOCK_NO_NEWS;
+        return CLOCK_UNCHANGED;
     pcr.moment -= delay_of(pcr, clock->best);
     return start_from(clock, pcr, CLOCK_READ);
 }

@@ -20,13 +20,13 @@ typedef struct {
 } Clock;
 
 typedef enum {
-    CLOCK_NO_NEWS,
+    CLOCK_UNCHANGED,
     CLOCK_READ, /* at first, and then once a second */
     CLOCK_JUMPED,
     CLOCK_WENT_BACK,
-} ClockNews;
+} ClockChange;
 
-ClockNews clock_observe(Clock *clock, ClockReading pcr);
+ClockChange clock_observe(Clock *clock, ClockReading pcr);
 
 /* The input stood still for so many microseconds. */
 void clock_shift(Clock *clock, gint64 pause);

@@ -15,12 +15,13 @@ enum {
 
 /* True, once, when it is time to send. */
 static bool is_time_to_send(PendingReport *report, bool has_changed, gint64 rest, gint64 max_delay,
-                            const StatusChanges *news)
+                            const StatusChanges *changes)
 {
     if (has_changed)
-        *report = (PendingReport){true, report->is_due ? report->since : news->now, news->now};
-    if (!report->is_due || (!news->is_flush && news->now - report->changed < rest &&
-                            news->now - report->since < max_delay))
+        *report =
+            (PendingReport){true, report->is_due ? report->since : changes->now, changes->now};
+    if (!report->is_due || (!changes->is_flush && changes->now - report->changed < rest &&
+                            changes->now - report->since < max_delay))
         return false;
     report->is_due = false;
     return true;
@@ -48,41 +49,42 @@ static GVariant *list_progress(const Decoder *decoder)
     return g_variant_builder_end(&list);
 }
 
-void status_reports_send(StatusReports *reports, Channel *channel, const StatusChanges *news)
+void status_reports_send(StatusReports *reports, Channel *channel, const StatusChanges *changes)
 {
-    const Decoder *decoder = news->decoder;
+    const Decoder *decoder = changes->decoder;
     const Multiplex *multiplex = decoder->multiplex;
-    if (is_time_to_send(&reports->loading, news->changes & CHANGED_LOADING, LOADING_INTERVAL,
-                        news->changes & CHANGED_FILES ? 0 : LOADING_INTERVAL, news))
+    if (is_time_to_send(&reports->loading, changes->changes & CHANGED_LOADING, LOADING_INTERVAL,
+                        changes->changes & CHANGED_FILES ? 0 : LOADING_INTERVAL, changes))
         channel_set_loading(channel, list_progress(decoder));
 
     /* A script that is waiting takes the first answer, so that should be complete. */
-    bool lacks_names = !multiplex->has_sdt && news->now < TABLE_TIMEOUT;
+    bool lacks_names = !multiplex->has_sdt && changes->now < TABLE_TIMEOUT;
     gint64 rest = lacks_names ? TABLE_TIMEOUT : REST;
-    if (is_time_to_send(&reports->services, news->changes & CHANGED_SERVICES, rest,
-                        MAX(rest, MAX_DELAY), news)) {
+    if (is_time_to_send(&reports->services, changes->changes & CHANGED_SERVICES, rest,
+                        MAX(rest, MAX_DELAY), changes)) {
         channel_set_information(channel, "services", service_records_information(multiplex));
         channel_set_information(channel, "mosaic",
                                 service_records_mosaic(multiplex, decoder->chosen_service));
     }
 
-    reports->has_guide |= (news->changes & CHANGED_GUIDE) != 0;
-    bool guide_changed = news->changes & CHANGED_GUIDE ||
-                         (reports->has_guide && news->has_application != reports->has_application);
-    reports->has_application = news->has_application;
+    reports->has_guide |= (changes->changes & CHANGED_GUIDE) != 0;
+    bool guide_changed =
+        changes->changes & CHANGED_GUIDE ||
+        (reports->has_guide && changes->has_application != reports->has_application);
+    reports->has_application = changes->has_application;
     bool lacks_present =
-        news->now < TABLE_TIMEOUT && !guide_has_present(decoder->guide, decoder->chosen_service);
+        changes->now < TABLE_TIMEOUT && !guide_has_present(decoder->guide, decoder->chosen_service);
     rest = lacks_present ? TABLE_TIMEOUT : REST;
-    if (is_time_to_send(&reports->guide, guide_changed, rest, MAX(rest, MAX_DELAY), news))
+    if (is_time_to_send(&reports->guide, guide_changed, rest, MAX(rest, MAX_DELAY), changes))
         channel_set_information(
             channel, "epg",
             guide_records(decoder->guide,
                           &(GuideQuery){decoder->chosen_service, multiplex->time_offset,
-                                        news->has_application, MAX_GUIDE_EVENTS}));
+                                        changes->has_application, MAX_GUIDE_EVENTS}));
 
-    if (news->changes & CHANGED_TIME)
+    if (changes->changes & CHANGED_TIME)
         channel_set_information(channel, "time",
                                 g_variant_new_parsed("[{'time': <%x>, 'moment': <%t>}]",
                                                      multiplex->time + multiplex->time_offset,
-                                                     (guint64)news->time_moment));
+                                                     (guint64)changes->time_moment));
 }

@@ -26,4 +26,4 @@ typedef struct {
     bool is_flush;      /* nothing more is coming for now, so nothing is held back */
 } StatusChanges;
 
-void status_reports_send(StatusReports *reports, Channel *channel, const StatusChanges *news);
+void status_reports_send(StatusReports *reports, Channel *channel, const StatusChanges *changes);

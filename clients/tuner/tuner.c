@@ -109,15 +109,15 @@ static void run_command(void *data, const StreamEvent *event, const Resolution *
 static void follow_clock(Tuner *tuner, ClockReading pcr)
 {
     gint64 before = tuner->clock.latest.stc;
-    ClockNews news = clock_observe(&tuner->clock, pcr);
-    tuner->is_clock_new |= news != CLOCK_NO_NEWS;
-    if (news >= CLOCK_JUMPED) {
-        events_follow_jump(tuner->decoder->events, news == CLOCK_WENT_BACK);
+    ClockChange change = clock_observe(&tuner->clock, pcr);
+    tuner->is_clock_new |= change != CLOCK_UNCHANGED;
+    if (change >= CLOCK_JUMPED) {
+        events_follow_jump(tuner->decoder->events, change == CLOCK_WENT_BACK);
         time_bases_follow_jump(tuner->time_bases, before, pcr.stc);
     }
     /* In a loop, commands run again only when what they did before is gone. */
     bool has_run_on = tuner->summary.any_may_run && tuner->elapsed - tuner->launched > LAP_NOTICE;
-    if (news == CLOCK_WENT_BACK && !has_run_on && !tuner->has_started_document)
+    if (change == CLOCK_WENT_BACK && !has_run_on && !tuner->has_started_document)
         events_forget_laps(tuner->decoder->events);
 }
 

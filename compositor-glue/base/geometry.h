@@ -61,7 +61,8 @@ Region region_intersection(const Region *a, const Region *b);
 Region region_difference(const Region *a, const Region *b);
 Region region_within(const Region *region, Rect rect);
 
-/* Maps each rectangle and grows it by `margin`: outwards to whole pixels, or inwards if negative.
+/*
+ * Maps each rectangle and grows it by `margin`: outwards to whole pixels, or inwards if negative.
  */
 Region region_map(const Region *region, Mapping mapping, double margin);
 Region region_grow(const Region *region, double margin);

@@ -7,7 +7,8 @@
 
 #include "compositor-glue/scene/scene.h"
 
-/* A layer can be a group for its opacity, inside one for its transition; a view doubles the depth.
+/*
+ * A layer can be a group for its opacity, inside one for its transition; a view doubles the depth.
  */
 #define MAX_LEVELS (4 * MAX_LAYER_DEPTH + 1)
 

@@ -80,5 +80,5 @@ void layer_state_update(LayerState *state, GVariant *keys, gint64 now);
 Look layer_state_look(const LayerState *state, gint64 now);
 double transition_progress(const Transition *transition, gint64 now);
 
-/* The first moment from `now` on at which the layer moves by itself, or NEVER. */
+/* The first moment from `now` on at which the layer moves by itself, or RODA_NEVER. */
 gint64 layer_state_next_motion(const LayerState *state, gint64 now);

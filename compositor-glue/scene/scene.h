@@ -43,7 +43,7 @@ bool scene_is_complete(Scene *scene);
  */
 bool scene_follow_surfaces(Scene *scene);
 
-/* Starts what waited for its first frame. Returns the next moment of motion, or NEVER. */
+/* Starts what waited for its first frame. Returns the next moment of motion, or RODA_NEVER. */
 gint64 scene_begin_frame(Scene *scene, gint64 now);
 
 /* The screen, as a layer with only children. Valid from the start of a frame to the next change. */

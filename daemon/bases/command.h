@@ -67,7 +67,8 @@ NclLoadSpec command_load_spec(Command *command, const NclOptions *options, GHash
 GBytes *command_read(Command *command, const char *argument, const NclDocument *context, char **uri,
                      GError **error);
 
-/* The `index`th document that it loads, which stays the command's; NULL while waiting or on error.
+/*
+ * The `index`th document that it loads, which stays the command's; NULL while waiting or on error.
  */
 Loaded *command_load(Command *command, guint index, const char *uri, const NclLoadSpec *spec,
                      GError **error);

@@ -15,8 +15,8 @@
 
 enum {
     /* Tune is answered after this long with no service: from a silent source, or from any. */
-    SILENCE_PATIENCE_MS = 1000,
-    SEARCH_PATIENCE_MS = 15000,
+    SILENCE_TIMEOUT_MS = 1000,
+    SEARCH_TIMEOUT_MS = 15000,
 };
 
 /* What a channel has on the disk and in the bases, which lasts until the one after it is left. */
@@ -189,7 +189,7 @@ static void follow_tuning(Broadcast *broadcast)
                g_file_test(broadcast->current.source, G_FILE_TEST_IS_REGULAR)) {
         g_clear_handle_id(&broadcast->silence_timer, g_source_remove);
     } else if (!broadcast->silence_timer) {
-        broadcast->silence_timer = g_timeout_add_once(SILENCE_PATIENCE_MS, on_silence, broadcast);
+        broadcast->silence_timer = g_timeout_add_once(SILENCE_TIMEOUT_MS, on_silence, broadcast);
     }
 }
 
@@ -321,7 +321,7 @@ void broadcast_tune(Broadcast *broadcast, const TunerSpec *tuner, const NclOptio
         broadcast->tune = call;
         broadcast->is_tuning = true;
         broadcast->search_timer =
-            g_timeout_add_once(SEARCH_PATIENCE_MS, on_search_overdue, broadcast);
+            g_timeout_add_once(SEARCH_TIMEOUT_MS, on_search_overdue, broadcast);
     }
     remember(broadcast, tuner);
 }

@@ -6,12 +6,12 @@
 #include "protocol/time-value.h"
 
 enum {
-    PLAYER_PATIENCE_MS = 10000,
+    PLAYER_TIMEOUT_MS = 10000,
     /* Applications wait for the first picture, but not for a key frame that is far off. */
-    PICTURE_PATIENCE_MS = 2500,
-    END_PATIENCE_MS = 5000,
+    PICTURE_TIMEOUT_MS = 2500,
+    END_TIMEOUT_MS = 5000,
     /* Enough for NPT references that come once a second, with one lost. */
-    NPT_PATIENCE_MS = 2000,
+    NPT_TIMEOUT_MS = 2000,
     MAX_RATE = 1000,
 };
 
@@ -50,7 +50,7 @@ struct Channel {
     bool is_abandoned;
     bool has_played;
     Phase phase;
-    guint patience;
+    guint timeout;
     RodaCall *first_services;
     gint64 time_zero;
     guint64 received, total;
@@ -69,27 +69,27 @@ static void note_change(void *data)
 
 static void advance(Channel *channel, bool has_waited_enough);
 
-static void on_patience_over(void *data)
+static void on_timeout(void *data)
 {
-    ((Channel *)data)->patience = 0;
+    ((Channel *)data)->timeout = 0;
     advance(data, true);
 }
 
 static void on_no_npt(void *data)
 {
-    ((Channel *)data)->patience = 0;
+    ((Channel *)data)->timeout = 0;
     time_bases_assume(time_bases_of(data));
 }
 
 static void enter_phase(Channel *channel, Phase phase)
 {
-    static const int patience_ms[PHASE_OVER + 1] = {[PHASE_LOADING] = PLAYER_PATIENCE_MS,
-                                                    [PHASE_AWAITING_PICTURE] = PICTURE_PATIENCE_MS,
-                                                    [PHASE_DRAINING] = END_PATIENCE_MS};
+    static const int timeout_ms[PHASE_OVER + 1] = {[PHASE_LOADING] = PLAYER_TIMEOUT_MS,
+                                                   [PHASE_AWAITING_PICTURE] = PICTURE_TIMEOUT_MS,
+                                                   [PHASE_DRAINING] = END_TIMEOUT_MS};
     channel->phase = phase;
-    g_clear_handle_id(&channel->patience, g_source_remove);
-    if (patience_ms[phase])
-        channel->patience = g_timeout_add_once(patience_ms[phase], on_patience_over, channel);
+    g_clear_handle_id(&channel->timeout, g_source_remove);
+    if (timeout_ms[phase])
+        channel->timeout = g_timeout_add_once(timeout_ms[phase], on_timeout, channel);
     if (phase == PHASE_AWAITING_PICTURE) {
         roda_call_return(g_steal_pointer(&channel->first_services), NULL);
         tuner_note_playing(channel->tuner);
@@ -97,7 +97,7 @@ static void enter_phase(Channel *channel, Phase phase)
         channel->time_zero = g_get_monotonic_time();
         time_bases_begin(time_bases_of(channel), channel->time_zero);
         if (channel->multiplex->tuned->has_descriptors)
-            channel->patience = g_timeout_add_once(NPT_PATIENCE_MS, on_no_npt, channel);
+            channel->timeout = g_timeout_add_once(NPT_TIMEOUT_MS, on_no_npt, channel);
         else
             time_bases_assume(time_bases_of(channel));
         edit_queue_begin(channel->edits);
@@ -340,7 +340,7 @@ void channel_free(Channel *channel)
 {
     if (!channel)
         return;
-    g_clear_handle_id(&channel->patience, g_source_remove);
+    g_clear_handle_id(&channel->timeout, g_source_remove);
     if (channel->first_services)
         roda_call_fail(channel->first_services, RODA_ERROR_UNAVAILABLE,
                        "the channel has been left");

@@ -15,7 +15,7 @@ enum {
     GREATEST_LAG = 5 * G_USEC_PER_SEC,
     FURTHEST_REFERENCE = 60 * G_USEC_PER_SEC,
     /* A tuner believes a jump only from its second PCR, and one of those may be lost. */
-    PCR_PATIENCE = 500 * 1000,
+    PCR_TIMEOUT = 500 * 1000,
     DRY_SPELL = 2 * G_USEC_PER_SEC,
     NPT_JUMP = 100 * 1000,
     TOLERANCE = 2000,
@@ -263,14 +263,14 @@ static gint64 arrival_time(const TimeBases *bases)
 }
 
 /* It holds from no sooner than the picture that it came with. */
-static void date(const TimeBases *bases, Waiting *waiting, gint64 now, gint64 patience)
+static void date(const TimeBases *bases, Waiting *waiting, gint64 now, gint64 timeout)
 {
     gint64 time = bases->stc < 0 ? now : time_of_stc(bases, waiting->reference.stc);
     waiting->reference.time = time;
     waiting->is_far = bases->stc < 0 || ABS(time - now) > DISCONTINUITY;
     waiting->is_ahead = time > now && time < now + FURTHEST_REFERENCE;
     waiting->from =
-        waiting->is_ahead ? time : MIN(waiting->from, now + (waiting->is_far ? patience : 0));
+        waiting->is_ahead ? time : MIN(waiting->from, now + (waiting->is_far ? timeout : 0));
 }
 
 /* What came just before a PCR that moved the clock was dated by the clock as it had been. */
@@ -327,7 +327,7 @@ void time_bases_add_reference(TimeBases *bases, int id, gint64 stc, gint64 npt, 
     const Reference *current = find(bases, TIME_BASE_UNNAMED);
     bool is_patient = bases->stc < 0 || find(bases, id) || (current && current->rate != 0);
     Waiting waiting = {{id, .npt = npt, rate, stc}, G_MAXINT64, .arrived = arrival_time(bases)};
-    date(bases, &waiting, waiting.arrived, is_patient ? PCR_PATIENCE : 0);
+    date(bases, &waiting, waiting.arrived, is_patient ? PCR_TIMEOUT : 0);
     if (bases->stc >= 0 && !waiting.is_ahead)
         supersede(bases, &waiting, G_MAXINT64);
     g_array_set_size(bases->waiting, MIN(bases->waiting->len, MAX_WAITING_REFERENCES - 1));
@@ -409,7 +409,7 @@ static gint64 time_settled(const TimeBases *bases, int id)
     for (guint i = 0; i < bases->waiting->len; i++) {
         const Waiting *waiting = &g_array_index(bases->waiting, Waiting, i);
         if (waiting->is_far && waiting->reference.id == id)
-            time = MAX(time, MIN(waiting->from, now + PCR_PATIENCE));
+            time = MAX(time, MIN(waiting->from, now + PCR_TIMEOUT));
     }
     return time;
 }

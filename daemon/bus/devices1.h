@@ -1,4 +1,5 @@
-/* tv.roda.Devices1. Whatever a second screen says arrives here, and is checked against its class.
+/*
+ * tv.roda.Devices1. Whatever a second screen says arrives here, and is checked against its class.
  */
 #pragma once
 

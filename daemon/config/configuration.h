@@ -4,14 +4,16 @@
 #include "daemon/presentation/host/settings.h"
 #include "protocol/network-policy.h"
 
-/* `name` under each configuration folder, the one that wins first: the user's, then the system's.
+/*
+ * `name` under each configuration folder, the one that wins first: the user's, then the system's.
  */
 GStrv configuration_paths(const char *name);
 
 /* Loads a key file, in any encoding that a document may have. */
 bool configuration_read(GKeyFile *file, const char *path, GError **error);
 
-/* A value from the settings.conf that wins, or NULL. `path`, which may be NULL, gets that file's.
+/*
+ * A value from the settings.conf that wins, or NULL. `path`, which may be NULL, gets that file's.
  */
 char *configuration_lookup(const char *group, const char *key, char **path);
 

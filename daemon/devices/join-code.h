@@ -1,4 +1,5 @@
-/* The QR code to join by. It needs no player: each dark run of a row is a layer with a background.
+/*
+ * The QR code to join by. It needs no player: each dark run of a row is a layer with a background.
  */
 #pragma once
 

@@ -10,9 +10,9 @@
 
 enum {
     /* How long the start waits for content: less for a server than for a player's own loading. */
-    NETWORK_PATIENCE_MS = 1000,
-    PLAYER_PATIENCE_MS = 8000,
-    FRAME_PATIENCE_MS = 5000,
+    NETWORK_TIMEOUT_MS = 1000,
+    PLAYER_TIMEOUT_MS = 8000,
+    FRAME_TIMEOUT_MS = 5000,
 };
 
 typedef enum {
@@ -104,11 +104,10 @@ static void start_when_prepared(LiveHost *host)
         return;
     }
     gint64 waited = (g_get_monotonic_time() - host->opened) / G_TIME_SPAN_MILLISECOND;
-    int patience =
-        playbacks_are_downloading(host->playbacks) ? NETWORK_PATIENCE_MS : PLAYER_PATIENCE_MS;
-    if (!presentation_is_prepared(host->presentation) && waited < patience) {
-        wake_after(host, host->opened,
-                   waited < NETWORK_PATIENCE_MS ? NETWORK_PATIENCE_MS : patience);
+    int timeout =
+        playbacks_are_downloading(host->playbacks) ? NETWORK_TIMEOUT_MS : PLAYER_TIMEOUT_MS;
+    if (!presentation_is_prepared(host->presentation) && waited < timeout) {
+        wake_after(host, host->opened, waited < NETWORK_TIMEOUT_MS ? NETWORK_TIMEOUT_MS : timeout);
         return;
     }
     host->phase = PHASE_AWAITING_FRAME;
@@ -116,7 +115,7 @@ static void start_when_prepared(LiveHost *host)
     presentation_start(host->presentation, host->port, host->spec.offset);
     catch_up(host);
     host->first_frame = host->last_serial;
-    wake_after(host, g_get_monotonic_time(), host->first_frame ? FRAME_PATIENCE_MS : 0);
+    wake_after(host, g_get_monotonic_time(), host->first_frame ? FRAME_TIMEOUT_MS : 0);
 }
 
 void live_host_note_frame(LiveHost *host, guint64 serial, gint64 moment)

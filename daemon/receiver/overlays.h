@@ -8,13 +8,14 @@
 
 typedef struct Overlays Overlays;
 
-/* `screen` has all of a LiveHostSpec that is the same for every document. Its `data` is for
+/*
+ * `screen` has all of a LiveHostSpec that is the same for every document. Its `data` is for
  * `progressed`.
  */
 Overlays *overlays_new(const LiveHostSpec *screen, void (*progressed)(void *data));
 void overlays_free(Overlays *overlays);
 
-/* These two answer Formatter1's LiveHostOverlay and HideOverlay. */
+/* These two answer Formatter1's ShowOverlay and HideOverlay. */
 void overlays_show(Overlays *overlays, RodaCall *call, GVariant *arguments);
 void overlays_hide(Overlays *overlays, RodaCall *call, GVariant *arguments);
 

@@ -10,7 +10,7 @@
 #include "daemon/receiver/live-host.h"
 
 enum {
-    DRAWING_PATIENCE_MS = 8000,
+    DRAWING_TIMEOUT_MS = 8000,
     MAX_LOADS = 32,
 };
 
@@ -76,7 +76,7 @@ static void stop_waiting_for_players(void *data)
 {
     ((Receiver *)data)->drawing_timer = 0;
     roda_print_warning("a screenshot may be incomplete: a player has drawn nothing for %d s",
-                       DRAWING_PATIENCE_MS / 1000);
+                       DRAWING_TIMEOUT_MS / 1000);
     take_screenshots(data);
 }
 
@@ -98,7 +98,7 @@ static void consider_screenshots(void *data)
         receiver->least_undrawn = undrawn;
         g_clear_handle_id(&receiver->drawing_timer, g_source_remove);
         receiver->drawing_timer =
-            g_timeout_add_once(DRAWING_PATIENCE_MS, stop_waiting_for_players, receiver);
+            g_timeout_add_once(DRAWING_TIMEOUT_MS, stop_waiting_for_players, receiver);
     }
 }
 

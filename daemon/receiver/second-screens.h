@@ -1,4 +1,5 @@
-/* What devices do to the receiver: they change its variables as they come and go, and give input.
+/*
+ * What devices do to the receiver: they change its variables as they come and go, and give input.
  */
 #pragma once
 

@@ -19,7 +19,7 @@ enum {
     EXIT_NAME_TAKEN = 3,
     RUNNING = -1,
     /* Clients wait for the bases to be back, but not for a slow server. */
-    LOADING_PATIENCE_MS = 10000,
+    LOADING_TIMEOUT_MS = 10000,
 };
 
 typedef struct {
@@ -41,7 +41,7 @@ typedef struct {
     int status;
     Notifier *notifier;
     StateTracker *tracker; /* NULL unless this is a service */
-    guint patience;
+    guint timeout;
 } Daemon;
 
 static void finish(void *data, int status)
@@ -77,19 +77,18 @@ static void on_status(void *daemon, const char *status)
     notifier_set_status(((Daemon *)daemon)->notifier, status);
 }
 
-static void lose_patience(void *daemon)
+static void on_timeout(void *daemon)
 {
-    ((Daemon *)daemon)->patience = 0;
+    ((Daemon *)daemon)->timeout = 0;
 }
 
 static void bring_back(Daemon *daemon, Formatter *formatter)
 {
     state_tracker_start(daemon->tracker, formatter_receiver(formatter), on_status, daemon);
-    daemon->patience = g_timeout_add_once(LOADING_PATIENCE_MS, lose_patience, daemon);
-    while (daemon->status == RUNNING && daemon->patience &&
-           !state_tracker_is_ready(daemon->tracker))
+    daemon->timeout = g_timeout_add_once(LOADING_TIMEOUT_MS, on_timeout, daemon);
+    while (daemon->status == RUNNING && daemon->timeout && !state_tracker_is_ready(daemon->tracker))
         g_main_context_iteration(NULL, TRUE);
-    g_clear_handle_id(&daemon->patience, g_source_remove);
+    g_clear_handle_id(&daemon->timeout, g_source_remove);
 }
 
 static void take_name(Daemon *daemon, RodaBus *bus)

@@ -14,4 +14,3 @@ void notifier_set_status(Notifier *notifier, const char *text);
 
 /* Says that the service is stopping. */
 void notifier_free(Notifier *notifier);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Notifier, notifier_free)

@@ -139,9 +139,9 @@ static void on_hang(void *peer, Blame blame)
     peer_cut_off(peer, blame, blame == BLAME_OUTSIDE ? "was frozen" : "stopped responding");
 }
 
-static void on_breach(void *peer, const char *deed)
+static void on_breach(void *peer, const char *breach)
 {
-    peer_cut_off(peer, BLAME_BREACH, "was cut off: it %s", deed);
+    peer_cut_off(peer, BLAME_BREACH, "was cut off: it %s", breach);
 }
 
 static bool is_working(void *data)

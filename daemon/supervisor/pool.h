@@ -84,8 +84,8 @@ int player_object_open_content(const PlayerObject *object, const char *uri);
 /* A call has been answered. Until the first is, the health check allows for loading. */
 void player_object_note_answer(PlayerObject *object);
 
-/* The player has broken the contract. `deed` finishes "it ...". */
-void player_object_report_breach(PlayerObject *object, const char *deed);
+/* The player has broken the contract. `breach` finishes "it ...". */
+void player_object_report_breach(PlayerObject *object, const char *breach);
 
 /* Sends Release, and retires a process that has nothing more to do. */
 void player_object_free(PlayerObject *object);

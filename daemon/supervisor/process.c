@@ -16,9 +16,9 @@ enum {
 /* A service may still have the objects of an earlier connection, so its numbers never repeat. */
 static guint32 last_service_number;
 
-static void cut_off(Process *process, const char *deed)
+static void cut_off(Process *process, const char *breach)
 {
-    peer_cut_off(process->peer, BLAME_BREACH, "was cut off: it %s", deed);
+    peer_cut_off(process->peer, BLAME_BREACH, "was cut off: it %s", breach);
 }
 
 static void deliver(Process *process, const char *name, GVariant *arguments)
@@ -26,12 +26,12 @@ static void deliver(Process *process, const char *name, GVariant *arguments)
     guint32 number;
     g_variant_get_child(arguments, 0, "u", &number);
     const PlayerObject *object = g_hash_table_lookup(process->objects, GUINT_TO_POINTER(number));
-    const char *deed = object ? contract_check_signal(process->player, name, arguments) : NULL;
+    const char *breach = object ? contract_check_signal(process->player, name, arguments) : NULL;
     /* It may not have heard of a Release yet, and a service may be addressing another receiver. */
     if (process->grant && (!number || number > process->last_number))
-        deed = "spoke of an object that is not its own";
-    if (deed)
-        cut_off(process, deed);
+        breach = "spoke of an object that is not its own";
+    if (breach)
+        cut_off(process, breach);
     else if (object && object->events)
         object->events->signal(object->data, name, arguments);
 }
@@ -270,10 +270,10 @@ void player_object_note_answer(PlayerObject *object)
         peer_note_life(object->process->peer);
 }
 
-void player_object_report_breach(PlayerObject *object, const char *deed)
+void player_object_report_breach(PlayerObject *object, const char *breach)
 {
     if (object->process)
-        cut_off(object->process, deed);
+        cut_off(object->process, breach);
 }
 
 static void on_last_release(void *process, GVariant *results, const GError *error)

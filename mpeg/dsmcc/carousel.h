@@ -18,7 +18,8 @@ typedef struct {
     GHashTable *awaited;
 } Carousel;
 
-/* One that changes with every cycle is current only between two sections, and must still be used.
+/*
+ * One that changes with every cycle is current only between two sections, and must still be used.
  */
 static inline bool carousel_is_usable(const Carousel *carousel)
 {

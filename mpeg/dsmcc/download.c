@@ -87,7 +87,7 @@ bool download_describe(Download *download, Reader message)
     begin_epoch_if_changed(download, list);
     if (g_hash_table_size(download->modules) == LIMIT_MODULES)
         download_prune(download, false);
-    bool is_news = false;
+    bool is_new = false;
     for (guint i = 0; i < list->len; i++) {
         const Listed *listed = &g_array_index(list, Listed, i);
         Module *module = download_ensure_module(download, listed->id);
@@ -96,9 +96,9 @@ bool download_describe(Download *download, Reader message)
         if (!module_is_described_as(module, &listed->description))
             module_describe(module, &listed->description);
         module->epoch = download->epoch;
-        is_news = true;
+        is_new = true;
     }
-    return is_news;
+    return is_new;
 }
 
 void download_prune(Download *download, bool keep_early)

@@ -116,8 +116,7 @@ static gint64 mix(gint64 digest, guint64 value)
 }
 
 /* `duplicates` counts the digests of this table, in which a command may well stand twice. */
-static bool is_news(Events *events, Series *series, const StreamEvent *event,
-                    GHashTable *duplicates)
+static bool is_new(Events *events, Series *series, const StreamEvent *event, GHashTable *duplicates)
 {
     gint64 digest = mix(0, (guint64)event->npt << 16 | event->id);
     digest = mix(digest, event->command ? event->command->tag : RODA_EDIT_COUNT);
@@ -173,7 +172,7 @@ static void read_events(Events *events, Series *series, const Section *section, 
             if (!event.command)
                 continue;
         }
-        if (is_news(events, series, &event, duplicates)) {
+        if (is_new(events, series, &event, duplicates)) {
             event.follows_loss = advance(events, series, section);
             events->listener->event(events->data, &event);
         }

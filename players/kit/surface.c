@@ -245,8 +245,8 @@ bool kit_surface_is_moving(KitSurface *surface)
 
 bool kit_surface_take_configure(KitSurface *surface, RodaSize *box)
 {
-    bool is_news = surface->owes_acknowledgement || box->width != surface->box.width ||
-                   box->height != surface->box.height;
+    bool is_new = surface->owes_acknowledgement || box->width != surface->box.width ||
+                  box->height != surface->box.height;
     *box = surface->box;
     if (surface->owes_acknowledgement) {
         xdg_surface_ack_configure(surface->role, surface->serial);
@@ -254,7 +254,7 @@ bool kit_surface_take_configure(KitSurface *surface, RodaSize *box)
         surface->owes_acknowledgement = false;
         surface->owes_commit = true;
     }
-    return is_news;
+    return is_new;
 }
 
 RodaSize roda_object_await_box(RodaObject *object)

@@ -71,7 +71,7 @@ static void on_synced(void *data, struct wl_callback *callback, uint32_t serial)
 void kit_wayland_round_trip(KitWayland *wayland)
 {
     enum {
-        PATIENCE_MS = 1000,
+        TIMEOUT_MS = 1000,
     };
     static const struct wl_callback_listener listener = {on_synced};
     bool synced = false;
@@ -79,7 +79,7 @@ void kit_wayland_round_trip(KitWayland *wayland)
     wl_callback_add_listener(callback, &listener, &synced);
     kit_wayland_flush(wayland);
     struct pollfd answer = {.fd = wl_display_get_fd(wayland->display), .events = POLLIN};
-    while (!synced && poll(&answer, 1, PATIENCE_MS) > 0 && kit_wayland_read(wayland))
+    while (!synced && poll(&answer, 1, TIMEOUT_MS) > 0 && kit_wayland_read(wayland))
         continue;
     wl_callback_destroy(callback);
 }

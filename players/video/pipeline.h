@@ -23,7 +23,8 @@ Pipeline *pipeline_new(const Source *source, gint64 position, const StreamOption
                        const PipelineEvents *events, void *data, GError **error);
 void pipeline_free(Pipeline *pipeline);
 
-/* These two are for a file that is ready. A seek pauses it, and ends with `ready` unless refused.
+/*
+ * These two are for a file that is ready. A seek pauses it, and ends with `ready` unless refused.
  */
 bool pipeline_seek(Pipeline *pipeline, gint64 position);
 void pipeline_set_playing(Pipeline *pipeline, bool playing);

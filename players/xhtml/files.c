@@ -56,7 +56,8 @@ static int refuse_outside(GError **error)
     return -1;
 }
 
-/* In the player's namespaces such a link leads to nothing, which would be the wrong thing to say.
+/*
+ * In the player's namespaces such a link leads to nothing, which would be the wrong thing to say.
  */
 static bool is_link_out_of_sight(const char *folder, const char *path)
 {

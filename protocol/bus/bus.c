@@ -89,10 +89,10 @@ void bus_report_breach(RodaBus *bus, const char *format, ...)
 {
     va_list arguments;
     va_start(arguments, format);
-    g_autofree char *deed = g_strdup_vprintf(format, arguments);
+    g_autofree char *breach = g_strdup_vprintf(format, arguments);
     va_end(arguments);
     if (bus->on_breach)
-        bus->on_breach(bus->breach_data, deed);
+        bus->on_breach(bus->breach_data, breach);
 }
 
 static void handle_disconnect(RodaBus *bus)
@@ -326,7 +326,7 @@ void roda_bus_cut(RodaBus *bus)
     dbus_connection_close(bus->connection);
 }
 
-void roda_bus_on_breach(RodaBus *bus, void (*breached)(void *data, const char *deed), void *data)
+void roda_bus_on_breach(RodaBus *bus, void (*breached)(void *data, const char *breach), void *data)
 {
     bus->on_breach = breached;
     bus->breach_data = data;

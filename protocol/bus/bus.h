@@ -111,9 +111,9 @@ void roda_bus_cut(RodaBus *bus);
 
 /*
  * Called if the peer floods the connection, or sends a known signal or reply with the wrong types.
- * `deed` finishes "it ...". It may cut the connection, but free nothing.
+ * `breach` finishes "it ...". It may cut the connection, but free nothing.
  */
-void roda_bus_on_breach(RodaBus *bus, void (*breached)(void *data, const char *deed), void *data);
+void roda_bus_on_breach(RodaBus *bus, void (*breached)(void *data, const char *breach), void *data);
 
 bool roda_bus_is_closed(const RodaBus *bus);
 
@@ -137,7 +137,8 @@ void roda_bus_set_tap(RodaTapFunc tap, void *data);
 
 /* Serving an interface */
 
-/* A call that awaits its answer. Answer it exactly once, at any time, even after the bus is gone.
+/*
+ * A call that awaits its answer. Answer it exactly once, at any time, even after the bus is gone.
  */
 typedef struct RodaCall RodaCall;
 

@@ -43,7 +43,7 @@ struct RodaBus {
     guint32 last_serial;
     void (*on_close)(void *data);
     void *close_data;
-    void (*on_breach)(void *data, const char *deed);
+    void (*on_breach)(void *data, const char *breach);
     void *breach_data;
     double excess;     /* of the peer's messages, over the allowed rate */
     gint64 idle_since; /* 0 while more of them wait to be read */
@@ -64,10 +64,10 @@ const RodaMember *bus_find_member(const RodaInterface *interface, RodaMemberKind
 const char *bus_error_name(RodaError code);
 GError *bus_error_new(const DBusError *error);
 
-/* bus-loop.c */
+/* loop.c */
 GSource *bus_source_attach(RodaBus *bus);
 
-/* bus-marshal.c */
+/* marshal.c */
 
 /* Consumes `values` if floating. Fails if they are not of the given signature. */
 bool bus_message_write(DBusMessage *message, const char *signature, GVariant *values);
@@ -76,7 +76,7 @@ GVariant *bus_message_read(DBusMessage *message, GArray *fds);
 /* An array that closes the descriptors which it still holds when it is freed. */
 GArray *bus_fds_new(void);
 
-/* bus-object.c */
+/* object.c */
 bool bus_serve_call(RodaBus *bus, DBusMessage *message);
 RodaCall *bus_call_new(RodaBus *bus, DBusMessage *message, const char *results);
 /* Returns false if there is no such method. */
@@ -91,15 +91,15 @@ bool bus_asks_for_properties(DBusMessage *message);
 /* The first element of `path` below `parent`, or NULL if it is not below it. */
 char *bus_child_name(const char *parent, const char *path);
 
-/* bus-tap.c */
+/* tap.c */
 void bus_tap(RodaBus *bus, DBusMessage *message, const char *direction);
 
-/* bus-tree.c */
+/* tree.c */
 bool bus_tree_serve(struct RodaTree *tree, DBusMessage *message);
 /* Adds what the tree has at and below a path. Returns whether it has an object there. */
 bool bus_tree_introspect(struct RodaTree *tree, const char *path, GString *xml);
 
-/* bus-proxy.c */
+/* proxy.c */
 void bus_deliver_signal(RodaBus *bus, DBusMessage *message);
 void bus_deliver_reply(RodaBus *bus, DBusMessage *message);
 void bus_fail_pending(RodaBus *bus);

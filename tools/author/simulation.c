@@ -32,7 +32,7 @@ typedef struct {
     Application *application;
     Presentation *presentation;
     gint64 start;
-    GQueue news; /* the names of the settings that other runs have changed */
+    GQueue changed_settings; /* the names of the settings that other runs have changed */
 } Run;
 
 static bool inspect(void *data, const ContentSource *source, ContentTraits *traits, GError **error)
@@ -104,7 +104,7 @@ static void on_setting_changed(void *data, const char *name)
     const GPtrArray *runs = ((Run *)data)->simulation->runs;
     for (guint i = 0; i < runs->len; i++)
         if (runs->pdata[i] != data)
-            g_queue_push_tail(&((Run *)runs->pdata[i])->news, g_strdup(name));
+            g_queue_push_tail(&((Run *)runs->pdata[i])->changed_settings, g_strdup(name));
 }
 
 /* The host of the bases */
@@ -137,7 +137,7 @@ static void halt(void *data, Application *application)
     Run *run = application->run;
     g_ptr_array_remove(simulation->runs, run);
     presentation_free(run->presentation);
-    g_queue_clear_full(&run->news, g_free);
+    g_queue_clear_full(&run->changed_settings, g_free);
     g_free(run);
     bases_note_ended(simulation->bases, application);
 }
@@ -161,7 +161,7 @@ static void settle(Simulation *simulation)
     const GPtrArray *runs = simulation->runs;
     for (guint i = 0, echoes = 0; i < runs->len;) {
         Run *run = runs->pdata[i];
-        g_autofree char *name = g_queue_pop_head(&run->news);
+        g_autofree char *name = g_queue_pop_head(&run->changed_settings);
         if (!catch_up(simulation, run->application)) {
             i = 0;
         } else if (name && echoes++ < MAX_ECHOES) {

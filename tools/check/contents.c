@@ -1,4 +1,5 @@
-/* The files that a document names: whether they exist, can be played, and last as its areas need.
+/*
+ * The files that a document names: whether they exist, can be played, and last as its areas need.
  */
 #include "tools/check/check.h"
 

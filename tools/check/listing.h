@@ -1,4 +1,5 @@
-/* The problems that a check found, for people and for programs. docs/authoring.md has both forms.
+/*
+ * The problems that a check found, for people and for programs. docs/authoring.md has both forms.
  */
 #pragma once
 

@@ -1,4 +1,5 @@
-/* An object in the player under test: making it, instructing it, and what is seen and heard of it.
+/*
+ * An object in the player under test: making it, instructing it, and what is seen and heard of it.
  */
 #pragma once
 

@@ -56,6 +56,8 @@ Connection *connection_new(SoupWebsocketConnection *socket, bool is_active,
 
 void connection_free(Connection *connection)
 {
+    if (!connection)
+        return;
     g_object_unref(connection->socket);
     roda_timer_free(connection->deadline);
     g_queue_clear_full(&connection->receipts, g_free);

@@ -18,7 +18,8 @@ void connection_free(Connection *connection);
 /* A device that is too far behind is dropped, but never from inside this call. */
 void connection_send(Connection *connection, MessageKind kind, const void *body, size_t length);
 
-/* Takes the device's answer, and gives the kind answered. False unless `tag` is the oldest one's.
+/*
+ * Takes the device's answer, and gives the kind answered. False unless `tag` is the oldest one's.
  */
 bool connection_take_answer(Connection *connection, const char *tag, MessageKind *kind);
 

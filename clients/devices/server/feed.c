@@ -116,7 +116,7 @@ static void append_number(GByteArray *message, guint32 number)
     g_byte_array_append(message, (guint8 *)&number, sizeof number);
 }
 
-static void send_news(Feed *feed, Viewer *viewer)
+static void send_changed_bands(Feed *feed, Viewer *viewer)
 {
     g_autoptr(GByteArray) message = g_byte_array_new();
     append_number(message, feed->width);
@@ -165,7 +165,7 @@ void feed_serve(Feed *feed)
     for (guint i = 0; i < feed->viewers->len; i++) {
         Viewer *viewer = &g_array_index(feed->viewers, Viewer, i);
         if (has_room(viewer) && feed->bands->len && viewer->frame < feed->frame)
-            send_news(feed, viewer);
+            send_changed_bands(feed, viewer);
         is_wanted |= has_room(viewer);
     }
     if (!is_wanted || feed->is_asking || feed->rest)

@@ -43,7 +43,8 @@ static bool is_whole_packets(Reader bytes)
            (bytes.size % PACKET_SIZE == 0 || bytes.size % 204 == 0);
 }
 
-/* People mix the two schemes up, so the datagram decides. Bare ones need not start with a packet.
+/*
+ * People mix the two schemes up, so the datagram decides. Bare ones need not start with a packet.
  */
 static void take(Datagrams *datagrams, Reader datagram)
 {

@@ -103,10 +103,10 @@ static void on_prepared(void *data, GVariant *results, const GError *error)
 {
     g_autoptr(Playback) base = playback_ref(data);
     PlayerPlayback *playback = data;
-    const char *deed = results ? contract_check_facts(results) : NULL;
-    if (deed)
-        player_object_report_breach(playback->object, deed);
-    if (deed || is_cut_short(playback, error))
+    const char *breach = results ? contract_check_facts(results) : NULL;
+    if (breach)
+        player_object_report_breach(playback->object, breach);
+    if (breach || is_cut_short(playback, error))
         return;
     if (results)
         take_facts(playback, results);

@@ -81,14 +81,14 @@ static const struct {
     const char *name;
     void (*report)(PlayerPlayback *playback, GVariant *arguments, gint64 time_zero);
     bool is_of_run; /* until it has answered, a player speaks of a run that has been stopped */
-    bool is_news;   /* a restarted player says again what the document has heard already */
+    bool is_new;    /* a restarted player says again what the document has heard already */
 } reports[] = {
     {"Failed", report_failure},
     {"Position", report_position, .is_of_run = true},
     {"Ended", report_end, .is_of_run = true},
-    {"Transition", report_transition, .is_of_run = true, .is_news = true},
-    {"SettingRequested", request_setting, .is_of_run = true, .is_news = true},
-    {"EditRequested", request_edit, .is_news = true},
+    {"Transition", report_transition, .is_of_run = true, .is_new = true},
+    {"SettingRequested", request_setting, .is_of_run = true, .is_new = true},
+    {"EditRequested", request_edit, .is_new = true},
     {"InformationRequested", request_information},
 };
 
@@ -102,6 +102,6 @@ void player_on_signal(void *data, const char *name, GVariant *arguments)
     for (size_t i = 0; i < G_N_ELEMENTS(reports); i++)
         if (g_str_equal(name, reports[i].name) &&
             !(reports[i].is_of_run && playback->unanswered_runs) &&
-            !(reports[i].is_news && playback->unanswered_past))
+            !(reports[i].is_new && playback->unanswered_past))
             reports[i].report(playback, arguments, time_zero);
 }

@@ -30,8 +30,9 @@ static void restart(void *data)
     playbacks_note_answer(base->owner);
 }
 
-/* Content that has worked is not parted from its company, and so not given up, for a mere kill. */
-static bool is_bystander(const PlayerPlayback *playback, const Loss *loss)
+/* Content that has worked is not parted from the other objects, and so not given up, for a mere
+ * kill. */
+static bool is_likely_blameless(const PlayerPlayback *playback, const Loss *loss)
 {
     return loss->has_other_suspects &&
            (loss->blame == BLAME_OUTSIDE || loss->blame == BLAME_NONE) &&
@@ -40,7 +41,7 @@ static bool is_bystander(const PlayerPlayback *playback, const Loss *loss)
 }
 
 /* Returns how long it waits, or -1 if it does not come back. */
-static int judge(PlayerPlayback *playback, const Loss *loss)
+static int plan_restart(PlayerPlayback *playback, const Loss *loss)
 {
     Backoff *backoff = &playback->backoff;
     backoff_note_loss(backoff, loss->blame, g_get_monotonic_time());
@@ -55,7 +56,7 @@ static int judge(PlayerPlayback *playback, const Loss *loss)
         backoff_excuse(backoff);
     else if (backoff_is_spent(backoff) || is_unwanted)
         return -1;
-    if (!is_bystander(playback, loss))
+    if (!is_likely_blameless(playback, loss))
         playback->partition = loss->partition;
     playback->turns = loss->turns;
     return (int)backoff_delay_ms(backoff);
@@ -75,7 +76,8 @@ void player_on_lost(void *data, const char *cause)
     g_autoptr(Playback) base = playback_ref(data);
     PlayerPlayback *playback = data;
     bool is_restorable = playback->player->is_restorable;
-    int delay_ms = is_restorable ? judge(playback, player_object_loss(playback->object)) : -1;
+    int delay_ms =
+        is_restorable ? plan_restart(playback, player_object_loss(playback->object)) : -1;
     player_close(playback);
     if (delay_ms >= 0) {
         playback->restart_timer = g_timeout_add_once(delay_ms, restart, playback);

@@ -1,10 +1,12 @@
-/* The temporal chains of a nested document, and the areas that are stretches of them (H.761 7.2.5).
+/*
+ * The temporal chains of a nested document, and the areas that are stretches of them (H.761 7.2.5).
  */
 #pragma once
 
 #include "daemon/presentation/model/model.h"
 
-/* Inferred, as a context's is, from the objects and delays that follow from this port of the body.
+/*
+ * Inferred, as a context's is, from the objects and delays that follow from this port of the body.
  */
 NclState chain_state(const App *app, const NclElement *port);
 

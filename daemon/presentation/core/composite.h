@@ -1,4 +1,5 @@
-/* Contexts, switches and the body: instructions passed down, and states inferred (H.761 8.4, 8.5).
+/*
+ * Contexts, switches and the body: instructions passed down, and states inferred (H.761 8.4, 8.5).
  */
 #pragma once
 

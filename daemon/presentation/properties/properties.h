@@ -22,7 +22,8 @@ Property *property_part(Property *property, int index);
 void property_declare(Node *node, const NclProperty *element);
 bool property_is_declared(const Node *node, const char *name);
 
-/* A reserved property at some time. `*origin` is where the value was written, or NULL if nowhere.
+/*
+ * A reserved property at some time. `*origin` is where the value was written, or NULL if nowhere.
  */
 NclValue property_find(const Node *node, NclPropertyId id, gint64 time, const NclElement **origin);
 /* The same, now. */

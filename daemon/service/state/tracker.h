@@ -23,4 +23,3 @@ void state_tracker_stop(StateTracker *tracker, bool ended_well);
 
 /* Free the receiver first. */
 void state_tracker_free(StateTracker *tracker);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(StateTracker, state_tracker_free)

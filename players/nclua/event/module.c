@@ -49,9 +49,9 @@ static int l_post(lua_State *lua)
         name = "edit";
     if (!name)
         return script_refuse(lua, "the event has no class");
-    for (const luaL_Reg *class = outgoing_classes; class->name; class ++)
-        if (g_str_equal(class->name, name))
-            return class->func(lua);
+    for (const luaL_Reg *each = outgoing_classes; each->name; each++)
+        if (g_str_equal(each->name, name))
+            return each->func(lua);
     return script_refuse(lua, "events of class '%s' cannot be sent", name);
 }
 

@@ -4,12 +4,12 @@ import subprocess
 import time
 
 import material
-from edits import connector, linked
 from instruments import SCREEN, cpu_clock
-from markup import area, media, port, prop, tag, write
-from receiver import Receiver
-from test_bus import Client
-from test_supervision import AGREEING, BRIEF, make_agreeing_media
+from support.agreement import AGREEING, BRIEF, make_agreeing_media
+from support.bus_client import Client
+from support.edits import connector, linked
+from support.markup import area, media, port, prop, tag, write
+from support.receiver import Receiver
 
 
 def warm(roda, display, rounds=21):

@@ -13,11 +13,11 @@ import time
 from collections import Counter
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "system"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from chaos import TARGETS, make_document, run_chaos  # noqa: E402
-from receiver import Roda  # noqa: E402
-from recovery import watched  # noqa: E402
+from support.chaos import TARGETS, make_document, run_chaos  # noqa: E402
+from support.receiver import Roda  # noqa: E402
+from support.recovery import watched  # noqa: E402
 
 MAX_LATENESS, MAX_FREEZE = 0.040, 5
 

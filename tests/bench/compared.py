@@ -5,7 +5,7 @@ import statistics
 import time
 
 import material
-from markup import area, port, tag
+from support.markup import area, port, tag
 from material import LIME, RED, TEAL, connector, link, number_on, shown
 
 

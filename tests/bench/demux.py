@@ -13,11 +13,11 @@ import time
 from pathlib import Path
 from typing import Iterator
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "system"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-import mpeg  # noqa: E402
 from instruments import cpu_clock  # noqa: E402
-from tuner_host import Host, free_port  # noqa: E402
+from support import mpeg  # noqa: E402
+from support.tuner_host import Host, free_port  # noqa: E402
 
 BIT_RATE, SECONDS, STEP, VIDEO_PID = 20_000_000, 10, 0.04, 0x200
 PACKETS_PER_STEP = round(BIT_RATE * STEP / 8 / 188)

@@ -10,8 +10,8 @@ import subprocess
 import time
 from pathlib import Path
 
-from hosts import Xvfb
-from receiver import await_exit, near, session_members
+from support.display_servers import Xvfb
+from support.receiver import await_exit, near, session_members
 
 SIZE = (1280, 720)
 SCREEN = "{}x{}".format(*SIZE)

@@ -1,7 +1,7 @@
 """The benchmark's documents and films. They use only NCL that the reference player runs too."""
 import subprocess
 
-from markup import bind, media, port, tag
+from support.markup import bind, media, port, tag
 
 NUMBER_BITS, BIT_SIDE = 15, 32
 TEAL, RED, LIME = (0, 128, 128), (255, 0, 0), (0, 255, 0)

@@ -7,10 +7,10 @@ import sys
 import tempfile
 from pathlib import Path
 
-sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "system"))
+sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
-from receiver import Roda  # noqa: E402
-from soak import run_soak  # noqa: E402
+from support.receiver import Roda  # noqa: E402
+from support.soak import run_soak  # noqa: E402
 
 SAMPLES = 10
 # Allowed from the first sample to the last: the heap's unevenness, and a screenshot under way.

@@ -8,9 +8,9 @@ import statistics
 import time
 
 import material
-from devices import Dropped, Viewer, joined, lags, parent, screens
 from instruments import SCREEN, SIZE, cpu_clock
-from markup import media, port
+from support.devices import Dropped, Viewer, joined, lags, parent, screens
+from support.markup import media, port
 from material import number_on
 
 SECONDS = 10

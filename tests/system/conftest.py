@@ -4,11 +4,12 @@ import subprocess
 
 import pytest
 
-pytest.register_assert_rewrite("receiver")
+pytest.register_assert_rewrite("support")
 
-from channels import Tuner, serving  # noqa: E402
-from peer import leave_buses  # noqa: E402
-from receiver import Roda  # noqa: E402
+from support.channels import Tuner, serving  # noqa: E402
+from support.file_server import serving_files  # noqa: E402
+from support.peer import leave_buses  # noqa: E402
+from support.receiver import Roda  # noqa: E402
 
 # A shell starts a background job with this ignored, and its children would inherit that.
 signal.signal(signal.SIGINT, signal.default_int_handler)
@@ -39,6 +40,13 @@ def session_bus(roda):
         roda.env["DBUS_SESSION_BUS_ADDRESS"] = daemon.stdout.readline().strip()
         yield roda.env["DBUS_SESSION_BUS_ADDRESS"]
         daemon.terminate()
+
+
+@pytest.fixture
+def server(roda):
+    """The test's folder over http. What has "slow" in its name waits for `server.proceed`."""
+    with serving_files(roda.folder) as served:
+        yield served
 
 
 @pytest.fixture(name="receiver")

@@ -6,9 +6,10 @@ import subprocess
 
 import pytest
 
-from peer import BUILD, PATIENCE
-from receiver import SOURCES, near
-from wrong_players import Report, pkg_config, sanitizer_flags
+from support.paths import BUILD, SOURCES
+from support.peer import PATIENCE
+from support.receiver import near
+from support.wrong_players import Report, pkg_config, sanitizer_flags
 
 TREES = [SOURCES, BUILD.resolve()]
 

@@ -10,7 +10,7 @@ Notes *quiet_notes_new(void);
 
 /*
  * Takes a section from `input`, mends its CRC so that mutations get past that, and sends it in
- * packets on the PID that tests/system/mpeg.py gives its table. False when there is none left.
+ * packets on the PID that tests/support/mpeg.py gives its table. False when there is none left.
  */
 bool feed_section(Decoder *decoder, Reader *input);
 

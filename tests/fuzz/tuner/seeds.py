@@ -3,10 +3,10 @@ import sys
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
-sys.path.insert(0, str(HERE.parents[1] / "system"))
+sys.path.insert(0, str(HERE.parents[1]))
 
-import mpeg  # noqa: E402
-from mpeg import Carousel, command, counted, descriptor, events  # noqa: E402
+from support import mpeg  # noqa: E402
+from support.mpeg import Carousel, command, counted, descriptor, events  # noqa: E402
 
 SERVICE = [mpeg.pat(), mpeg.pmt(
     mpeg.component(0x1B, 0x200, 0), mpeg.component(0x06, 0x201, 1, descriptor(0x6A)),

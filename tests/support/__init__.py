@@ -1,0 +1,1 @@
+"""What the system tests and the benchmark share. Programs that they run are in stand_ins/."""

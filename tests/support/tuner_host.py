@@ -1,6 +1,7 @@
 """Stands in for the formatter towards one real roda-tuner, and records its calls."""
 import contextlib
 import os
+import signal
 import socket
 import subprocess
 import time
@@ -12,6 +13,7 @@ from gi.repository import Gio, GLib
 
 from support.paths import BUILD, SOURCES
 from support.peer import PATIENCE, run_until
+from support.preload import preloading
 from support.receiver import INHERITED
 
 CONTRACT = SOURCES / "protocol/tv.roda.Channel1.xml"
@@ -45,10 +47,24 @@ def free_port():
     raise AssertionError("no port is free")
 
 
-class Host:
-    """With `holds`, the first SetServices is answered only by release()."""
+@contextlib.contextmanager
+def stopped(pid):
+    """What is sent to the process meanwhile reaches it together, however slowly it is sent."""
+    os.kill(pid, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        os.kill(pid, signal.SIGCONT)
 
-    def __init__(self, source, folder, *options, holds=False):
+
+class Host:
+    """With `holds`, the first SetServices is answered only by release().
+
+    With `steady`, the tuner has a clock of its own that no stall moves. It then reads a file in the
+    same steps every time, and its moments cannot be compared with the test's.
+    """
+
+    def __init__(self, source, folder, *options, holds=False, steady=False):
         self.calls, self.folder, self._held = [], folder, [] if holds else None
         folder.mkdir()
         name = f"roda-test-{uuid.uuid4()}"
@@ -60,7 +76,8 @@ class Host:
                  "receive", source, folder, *options],
                 stdin=listener, stderr=subprocess.PIPE, text=True, errors="replace",
                 env={"LISTEN_FDS": "1", "G_DEBUG": "fatal-criticals",
-                     **{key: os.environ[key] for key in os.environ if INHERITED.fullmatch(key)}})
+                     **{key: os.environ[key] for key in os.environ if INHERITED.fullmatch(key)},
+                     **(preloading("steady-clock") if steady else {})})
         flags = Gio.DBusConnectionFlags
         self.connection = Gio.DBusConnection.new_for_address_sync(
             f"unix:abstract={name}", flags.AUTHENTICATION_CLIENT | flags.DELAY_MESSAGE_PROCESSING,
@@ -139,3 +156,13 @@ class Host:
         finally:
             self.process.kill()
         assert self.process.returncode == 0, self.messages
+
+
+def receive_recording(folder, stream, *options):
+    """The Host of a tuner that has played a stream to its end, or to the failure in its `cause`."""
+    folder.mkdir(exist_ok=True)
+    (folder / "in.ts").write_bytes(bytes(stream))
+    with Host(folder / "in.ts", folder / "folder", *options, steady=True) as host:
+        host.cause = host.wait_for_signal("ended", "failed")
+        host.ping()
+    return host

@@ -15,7 +15,7 @@ import pytest
 from support import mpeg
 from support.mpeg import AIT_PID, CAROUSEL_PID, Carousel, Stream
 from support.paths import SUPPORT
-from support.tuner_host import Host, free_port
+from support.tuner_host import Host, free_port, stopped
 
 FILES = {"main.ncl": bytes(range(256)) * 60}
 STARTED = {"10.1": ("autostart", FILES)}
@@ -33,8 +33,9 @@ def await_start(host):
     assert host.applications()[-1] == STARTED
 
 
-def send(port, datagrams):
-    with socket.socket(type=socket.SOCK_DGRAM) as sender:
+def send(host, port, datagrams):
+    """With no pause that the tuner could take for a loss."""
+    with stopped(host.process.pid), socket.socket(type=socket.SOCK_DGRAM) as sender:
         for datagram in datagrams:
             sender.sendto(datagram, ("127.0.0.1", port))
 
@@ -48,7 +49,7 @@ def read_exactly(feed, size):
 def test_udp_in_datagrams_of_any_size(tmp_path, size):
     port = free_port()
     with Host(f"udp://127.0.0.1:{port}?pkt_size={size}", tmp_path / "folder") as host:
-        send(port, mpeg.chunks(bytes(programme()), size))
+        send(host, port, mpeg.chunks(bytes(programme()), size))
         await_start(host)
 
 
@@ -60,7 +61,7 @@ def test_rtp_is_put_back_in_order(tmp_path, scheme):
     datagrams[3:8] = [datagrams[place] for place in (5, 4, 4, 3, 7, 3, 6)]
     port = free_port()
     with Host(f"{scheme}://127.0.0.1:{port}", tmp_path / "folder") as host:
-        send(port, datagrams)
+        send(host, port, datagrams)
         await_start(host)
 
 
@@ -94,10 +95,10 @@ def test_a_signal_that_drops_and_returns(tmp_path):
     port = free_port()
     datagrams = mpeg.chunks(bytes(programme()), 1316)
     with Host(f"udp://127.0.0.1:{port}", tmp_path / "folder") as host:
-        send(port, datagrams[:8])
+        send(host, port, datagrams[:8])
         host.wait_for_signal("lost")
         assert host.applications()[-1] == {"10.1": ("autostart", None)}
-        send(port, datagrams[9:] + datagrams)
+        send(host, port, datagrams[9:] + datagrams)
         await_start(host)
     assert [state for state, _ in host.all("SetSignal")][:4] == [
         "waiting", "receiving", "lost", "receiving"]
@@ -126,7 +127,7 @@ def test_a_feed_starts_with_recent_packets_and_a_stuck_one_blocks_nothing(tmp_pa
     wanted = b"".join(packet for packet in stream.packets
                       if packet[1:3] in (b"\2\0", b"\x42\0"))
     (tmp_path / "in.ts").write_bytes(bytes(stream))
-    with Host(tmp_path / "in.ts", tmp_path / "folder", holds=True) as host:
+    with Host(tmp_path / "in.ts", tmp_path / "folder", holds=True, steady=True) as host:
         host.wait_for("SetServices")
         early = host.feed(VIDEO_PID)
         host.feed(VIDEO_PID).close()
@@ -140,7 +141,7 @@ def test_a_feed_starts_with_recent_packets_and_a_stuck_one_blocks_nothing(tmp_pa
 def test_video_may_be_on_a_pid_that_only_isdb_keeps_for_a_table(tmp_path):
     stream = Stream().service(mpeg.component(0x1B, 0x26))
     (tmp_path / "in.ts").write_bytes(bytes(stream.payload(0x26, b"picture")))
-    with Host(tmp_path / "in.ts", tmp_path / "folder") as host:
+    with Host(tmp_path / "in.ts", tmp_path / "folder", steady=True) as host:
         host.wait_for_signal("ended")
         with host.feed(0x26) as feed:
             assert read_exactly(feed, 188) == stream.packets[-1]

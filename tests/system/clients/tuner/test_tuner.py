@@ -12,13 +12,12 @@ from support import mpeg
 from support.mpeg import (ADD_DOCUMENT, ADD_LINK, ADD_NODE, AIT_PID, CAROUSEL_PID, EVENT_PID,
                           NCL_PID, PMT_PID, SET_PROPERTY, Carousel, Stream, ait, application,
                           command, component, counted, descriptor, events)
-from support.tuner_host import Host, read_folder
+from support.tuner_host import Host, read_folder, receive_recording
 
 DATA = [mpeg.AIT_STREAM, mpeg.CAROUSEL_STREAM, mpeg.EVENT_STREAM, mpeg.NCL_STREAM,
         mpeg.METADATA_STREAM]
 VIDEO = component(0x1B, 0x200, 0)
-# The tuner reports once a batch, and a loaded machine makes batches longer. A stream waits so long
-# where a test needs two states told apart.
+# The tuner reports once a batch. A stream waits so long where a test needs two states told apart.
 APART = 0.6
 
 
@@ -26,15 +25,7 @@ APART = 0.6
 def receive(tmp_path):
     """Plays a stream to its end, and gives the host."""
     numbers = itertools.count()
-
-    def play(stream, *options):
-        number = next(numbers)
-        (source := tmp_path / f"{number}.ts").write_bytes(bytes(stream))
-        with Host(source, tmp_path / f"folder-{number}", *options) as host:
-            host.cause = host.wait_for_signal("ended", "failed")
-            host.ping()
-        return host
-    return play
+    return lambda *arguments: receive_recording(tmp_path / str(next(numbers)), *arguments)
 
 
 def on_air(files, *applications, **options):
@@ -220,7 +211,7 @@ def test_a_reference_to_a_folder_leads_to_the_file_below_it_that_the_uri_names(r
 def test_a_reference_to_nothing_steps_aside(receive):
     host = receive(on_air({"main.ncl": ""}).send(
         EVENT_PID, events(*command(ADD_NODE, "b,d,null,/etc/passwd,null")), assignment(1, 1))
-        .wait(2 + 2 * APART)  # its wait may begin late, as well as end late
+        .wait(2 + 2 * APART)
         .send(CAROUSEL_PID, *Carousel({"main.ncl": "", "passwd": "late"}, version=1).cycle())
         .wait(0.1))
     assert [edit[0] for edit in host.edits()] == ["setPropertyValue", "addNode"]

@@ -15,7 +15,7 @@ from support.mpeg import (AIT_PID, CAROUSEL_PID, EVENT_PID, Carousel, Stream, ai
                           component, descriptor, events, time_base)
 from support.packed import programme
 from support.peer import run_until
-from support.tuner_host import Host, free_port
+from support.tuner_host import free_port, receive_recording
 
 MOVABLE = port("tv") + media("tv", prop("left"), src="ts://0")
 VIDEO = component(0x1B, 0x200, 0)
@@ -50,10 +50,8 @@ def move(left, version=0):
 
 
 def receive(folder, stream, *options):
-    """The real tuner plays a stream to its end."""
-    (folder / "in.ts").write_bytes(bytes(stream))
-    with Host(folder / "in.ts", folder / "folder", *options) as host:
-        host.wait_for_signal("ended")
+    host = receive_recording(folder, stream, *options)
+    assert host.all("SetSignal")[-1] == ("ended", "")
     return host
 
 

@@ -1,28 +1,16 @@
 """The health check passes through the threads that decode."""
 import contextlib
 import fcntl
-import os
-import subprocess
 import wave
 from pathlib import Path
 
 import pytest
 
 from support.display_servers import eventually
-from support.paths import STAND_INS
 from support.peer import run_until
 from support.player import player_on_screen
+from support.preload import preloading
 from support.screen import RED, solid
-
-
-@pytest.fixture(scope="module")
-def wrong_disk(tmp_path_factory):
-    """The environment of a player whose workers can be hung."""
-    library = tmp_path_factory.mktemp("disk") / "wrong-disk.so"
-    subprocess.run(["cc", "-shared", "-fPIC", "-D_GNU_SOURCE", "-o", library,
-                    STAND_INS / "wrong-disk.c"], check=True)
-    return {"LD_PRELOAD": str(library),
-            "ASAN_OPTIONS": os.environ.get("ASAN_OPTIONS", "") + ":verify_asan_link_order=0"}
 
 
 @contextlib.contextmanager
@@ -42,11 +30,11 @@ def send_unanswered_ping(player, shown):
 
 
 @pytest.mark.parametrize("is_released", [False, True])
-def test_a_hung_image_decoder_holds_the_ping(wrong_disk, tmp_path, is_released):
+def test_a_hung_image_decoder_holds_the_ping(tmp_path, is_released):
     fine, stuck = tmp_path / "fine.png", tmp_path / "stuck.png"
     for path in fine, stuck:
         solid(RED).save(path)
-    with player_on_screen("image", **wrong_disk) as player:
+    with player_on_screen("image", **preloading("wrong-disk")) as player:
         shown = player.prepare(fine)
 
         def is_hung():
@@ -61,12 +49,12 @@ def test_a_hung_image_decoder_holds_the_ping(wrong_disk, tmp_path, is_released):
         assert run_until(lambda: ping) == [()]
 
 
-def test_a_hung_streaming_thread_holds_the_ping(wrong_disk, tmp_path):
+def test_a_hung_streaming_thread_holds_the_ping(tmp_path):
     path = tmp_path / "long.wav"
     with wave.open(str(path), "w") as sound:
         sound.setparams((2, 2, 48000, 0, "NONE", ""))
         sound.writeframes(bytes(60 * 4 * 48000))
-    with player_on_screen("video", **wrong_disk) as player:
+    with player_on_screen("video", **preloading("wrong-disk")) as player:
         shown = player.prepare(path)
         with locked(path):
             shown.start()

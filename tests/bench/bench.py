@@ -14,13 +14,14 @@ sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 import alone  # noqa: E402
 import compared  # noqa: E402
 import demux  # noqa: E402
+import punctuality  # noqa: E402
 import viewers  # noqa: E402
 from instruments import Display, Player  # noqa: E402
 from support.paths import BUILD  # noqa: E402
 from support.receiver import Roda  # noqa: E402
 
 WORKS = {work.__name__: work
-         for work in [*compared.ROUNDS, *alone.ALL, demux.demux, *viewers.ALL]}
+         for work in [*compared.ROUNDS, *alone.ALL, demux.demux, *viewers.ALL, *punctuality.ALL]}
 LONG = ["drift"]
 
 

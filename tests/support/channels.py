@@ -1,6 +1,7 @@
 """A receiver on the bus, a stand-in for its tuner, and packed channels."""
 import contextlib
 import json
+import re
 import shutil
 import time
 from pathlib import Path
@@ -8,11 +9,18 @@ from pathlib import Path
 from gi.repository import Gio, GLib
 
 from support.markup import write
+from support.packed import programme
 from support.peer import PATIENCE, join_bus, run_until
 from support.receiver import Receiver, near
+from support.tuner_host import stopped
 
 NAME, TOP = "tv.roda.Formatter1", "/tv/roda/Formatter1"
+CHANNEL_INTERFACE, CHANNEL = "tv.roda.Channel1", f"{TOP}/channel"
+BUS = "org.freedesktop.DBus"
 TICKS = 90000
+PROMPT = ["-muxdelay", "0.2"]  # options of a programme whose first picture comes sooner
+SLOW_RECEPTION = re.compile(
+    r"roda: note: (loading the broadcast's files: .*|the signal is (lost|back))")
 KEY_TYPES = dict(
     service="q", number="u", name="s", partial="b", countries="as", pid="q", tag="y", kind="s",
     codec="s", streams="aa{sv}", control="s", path="s", root="s", version="s", npt="x",
@@ -49,15 +57,23 @@ class Client:
         """Wait until that holds of what is tuned, and return it."""
         return run_until(lambda: [each for each in self.call("GetChannel") if holds(each)])[0]
 
-    def moment_of(self, node, transition, anchor=""):
+    def moment_of(self, node, transition, anchor="", detail=None):
         """Wait for an event of a document that has started once, and return when it was."""
         document, time = run_until(lambda: next(
             (each[1:3] for each in self.signals
-             if each[0] == "Transition" and (each[3], *each[5:7]) == (node, anchor, transition)),
-            None))
+             if each[0] == "Transition" and (each[3], *each[5:7]) == (node, anchor, transition)
+             and detail in (None, each[7])), None))
         zero = run_until(lambda: next(
             (each[2] for each in self.signals if each[:2] == ("DocumentStarted", document)), None))
         return (zero + time) / 1e6
+
+    def await_handling(self, moment):
+        """Wait until the formatter has done what was due by a moment, and return when that was."""
+        time.sleep(max(moment - time.monotonic(), 0))
+        # One call may be answered in the same turn of its loop as the timer, and before it.
+        for _ in range(2):
+            self.call("GetChannel")
+        return time.monotonic()
 
     def report(self):
         return json.loads(self.receiver.ask("status", "--json").stdout)
@@ -75,8 +91,20 @@ class Tuner(Client):
         self.skew = 0
 
     def tell(self, method, signature, *arguments):
-        self.call(method, signature, *arguments, path=f"{TOP}/channel",
-                  interface="tv.roda.Channel1")
+        self.call(method, signature, *arguments, path=CHANNEL, interface=CHANNEL_INTERFACE)
+
+    def splice(self, skew, id, npt):
+        """A jump of the clock, whose first PCR comes directly behind a reference to it."""
+        self.skew, now = skew, time.monotonic()
+        calls = {"SetTimeBase": GLib.Variant("(ytxd)", (id, self.stc(now), microseconds(npt), 1)),
+                 "SetClock": GLib.Variant("(tx)", (self.stc(now), microseconds(now)))}
+        with stopped(self.receiver.pid_of("roda-formatter")):
+            for method, arguments in calls.items():
+                self.bus.call(NAME, CHANNEL, CHANNEL_INTERFACE, method, arguments, None,
+                              Gio.DBusCallFlags.NONE, -1, None, None)
+            # The bus has passed both on by the time that it answers.
+            self.bus.call_sync(BUS, "/", BUS, "GetId", None, None, Gio.DBusCallFlags.NONE,
+                               PATIENCE * 1000, None)
 
     def enter(self, *services, id=7, with_clock=True, **channel):
         """The first service is the tuned one. Returns once the channel has its time zero."""
@@ -138,6 +166,28 @@ def pack(roda, name, body, *options, script=None, into=None):
         options += ("--script", roda.file(f"{name}.txt", script))
     roda.run("pack", name, "-o", f"{name}.ts", *options, *(["--into", into] if into else []))
     return roda.folder / f"{name}.ts"
+
+
+@contextlib.contextmanager
+def repeating(send, seconds=0.1):
+    """At that interval, while run_until() waits."""
+    timer = GLib.timeout_add(round(1000 * seconds), lambda: send() or True)
+    try:
+        yield
+    finally:
+        GLib.source_remove(timer)
+
+
+def spliced(roda, **seconds):
+    """A programme of a part for each colour. Each has one key frame, so none may be missed."""
+    parts = [programme(roda.folder / f"{colour}.ts", colour, seconds=length,
+                       options=["-g", "10000", *PROMPT]) for colour, length in seconds.items()]
+    return roda.file("av.ts", b"".join(part.read_bytes() for part in parts))
+
+
+def complaints(run):
+    """Its messages, but for the notes on reception that any stall of the machine may bring."""
+    return [line for line in run.messages if not SLOW_RECEPTION.fullmatch(line)]
 
 
 def shows(picture, **places):

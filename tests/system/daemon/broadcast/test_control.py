@@ -12,6 +12,7 @@ from support.markup import area, media, port, prop, settings, story, when, write
 WAITING = port("a") + media("a")
 PICTURE = port("a") + media("a", src="a.png")
 SOON = 0.05
+PCR_PATIENCE = 0.5  # how long a reference that is far from the clock waits for that to jump
 
 
 def states(tuner):
@@ -142,20 +143,20 @@ def test_the_broadcasters_paths_lead_to_its_carousels(roda, receiver, tuner):
 def test_areas_and_commands_follow_npt_through_a_jump_of_the_clock(receiver, tuner):
     tuner.time_base(3, 100, rate=0)
     tuner.start(port("tv") + media(
-        "tv", area("past", first="1npt", last="2npt"), area("under_way", first="90npt"),
-        area("next", first="101npt", last="101.4npt"), prop("left"), src="ts://0"))
+        "tv", area("past", first="1npt", last="80npt"), area("under_way", first="90npt"),
+        area("next", first="101npt"), area("ending", first="90npt", last="101.4npt"), prop("left"),
+        src="ts://0"))
     tuner.edit("setPropertyValue", "", "doc", "tv", "left", "5", npt=microseconds(101.2))
     receiver.wait_for("tv", "starts", anchor="under_way")
     tuner.skew = -5000
     tuner.set_clock()
     zero = tuner.time_base(3, 100, after=0.3)
-    assert tuner.moment_of("tv", "starts", "next") == pytest.approx(zero + 1, abs=SOON)
-    assert tuner.moment_of("tv", "stops", "next") == pytest.approx(zero + 1.4, abs=SOON)
+    # Before either edge, unless the machine has kept the reference from the formatter for longer.
+    in_force = tuner.await_handling(max(zero, time.monotonic() + PCR_PATIENCE))
+    for edge, due in (("starts", "next"), zero + 1), (("stops", "ending"), zero + 1.4):
+        assert due - SOON <= tuner.moment_of("tv", *edge) <= max(due, in_force) + SOON
     assert tuner.moment_of("tv", "stops", "left") > zero + 1.2 - 0.005
-    # A splice's reference may come just ahead of its first PCR.
-    tuner.skew = 9000
-    tuner.time_base(3, 1.5)
-    tuner.set_clock()
+    tuner.splice(skew=9000, id=3, npt=1.5)
     receiver.wait_for("tv", "stops", anchor="under_way")
     receiver.wait_for("tv", "starts", anchor="past")
 
@@ -335,8 +336,10 @@ def test_with_nothing_tuned_npt_counts_from_the_start(roda, verb):
     video = media("tv", area("zero", first="0npt"), area("a", first="0.2npt"),
                   src="sbtvd-ts://video")
     document = write(roda, port("tv") + video + when("onBegin tv.a", "stop tv"))
+    began = time.monotonic()
     run = getattr(roda, verb)(document)
     assert run.messages == [] and story(run, "tv")[0] == "0 tv starts"
-    # Live, it is let run when the formatter hears of time zero.
+    # Live, it is let run when the formatter hears of time zero. The benchmark says how soon.
     (zero,), (end,) = run.times("tv", "starts", anchor="zero"), run.times("tv", "stops")
-    assert zero <= 2 * (verb == "play") and 0.2 <= end <= zero + 0.202
+    assert zero <= (time.monotonic() - began if verb == "play" else 0)
+    assert 0.2 <= end <= zero + 0.202

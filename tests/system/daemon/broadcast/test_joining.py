@@ -1,5 +1,4 @@
 """What a viewer gets must not depend on which packet came first, or on how they were batched."""
-import contextlib
 import os
 import signal
 import socket
@@ -9,7 +8,7 @@ import pytest
 from gi.repository import GLib
 
 from support import mpeg
-from support.channels import Client, Tuner, await_picture, keys, microseconds, pack
+from support.channels import Client, Tuner, await_picture, keys, microseconds, pack, repeating
 from support.markup import area, media, port, prop, write
 from support.mpeg import (AIT_PID, CAROUSEL_PID, EVENT_PID, Carousel, Stream, ait, application,
                           component, descriptor, events, time_base)
@@ -33,16 +32,6 @@ def next_move(receiver):
 def next_move_after(tuner, npt):
     move_at(tuner, npt)
     return next_move(tuner.receiver)
-
-
-@contextlib.contextmanager
-def repeating(send):
-    """Ten times a second, while run_until() waits."""
-    timer = GLib.timeout_add(100, lambda: send() or True)
-    try:
-        yield
-    finally:
-        GLib.source_remove(timer)
 
 
 def move(left, version=0):

@@ -1,10 +1,12 @@
 """Transport streams through the real tuner and the live player."""
 import contextlib
+import fcntl
 import functools
 import http.server
 import os
 import random
 import re
+import select
 import signal
 import socket
 import subprocess
@@ -14,19 +16,19 @@ import time
 import pytest
 from gi.repository import GLib
 
-from support.channels import Client, Tuner, await_picture, pack, serving, shows
+from support.channels import (PROMPT, Client, Tuner, await_picture, complaints, pack, repeating,
+                              serving, shows, spliced)
 from support.markup import REMOTE, area, media, on_key, port, prop, when
 from support.packed import PACKET, programme
 from support.peer import PATIENCE, run_until
 from support.player import Player, ffmpeg
-from support.receiver import await_exit, load_image, near
+from support.receiver import await_exit, near
 from support.screen import Screen
 from support.tuner_host import free_port
 
 CORNER = "0,0,50%,50%"
 DATAGRAM = 7 * PACKET
 STEADY_RATE = 300_000
-PROMPT = ["-muxdelay", "0.2"]  # so that the first picture comes sooner
 
 
 @pytest.fixture(name="made", scope="module")
@@ -91,24 +93,57 @@ def sending(write, data, loss=0):
         thread.join()
 
 
+@contextlib.contextmanager
+def ending_with_the_block(recording):
+    """Puts a named pipe in a long recording's place, which gives it until the block is left."""
+    def write():
+        for at in range(0, len(data), DATAGRAM):
+            while not stop.is_set() and not room.poll(20):
+                pass
+            if stop.is_set():
+                return
+            pipe.write(data[at:at + DATAGRAM])
+
+    data, stop, room = recording.read_bytes(), threading.Event(), select.poll()
+    recording.unlink()
+    os.mkfifo(recording)
+    with open(recording, "r+b", buffering=0) as pipe:
+        fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, 8192)
+        room.register(pipe, select.POLLOUT)
+        thread = threading.Thread(target=write)
+        thread.start()
+        try:
+            yield
+        finally:
+            stop.set()
+            thread.join()
+
+
+def test_time_zero_is_a_files_first_picture(roda):
+    body = port("tv") + media("tv", src="sbtvd-ts://0")
+    run = roda.play(pack(roda, "app", body, into=spliced(roda, red=30)), "0 shot a.png", "0 quit")
+    assert complaints(run) == [] and shows(run.shots["a"], top_left="red")
+
+
 def test_a_file_plays_to_its_last_picture_and_npt_runs_over_a_splice(roda):
-    """Each part has one key frame, so that none of it may be missed."""
-    parts = [programme(roda.folder / f"{colour}.ts", colour, seconds=1.2,
-                       options=["-g", "250", *PROMPT])
-             for colour in ("red", "blue")]
-    film = roda.file("av.ts", b"".join(part.read_bytes() for part in parts))
-    body = port("tv") + media("tv", area("a", first="0npt", last="2.2npt"), src="sbtvd-ts://0")
-    with roda.running(pack(roda, "app", body, into=film), "0 shot first.png",
-                      "60 quit") as receiver:
+    """The benchmark's `splice` judges that neither loses any time there."""
+    body = port("tv") + media("tv", area("all", first="0npt"), area("after", first="2.2npt"),
+                              area("beyond", first="100npt"), src="sbtvd-ts://0")
+    stream = pack(roda, "app", body, into=spliced(roda, red=1.2, blue=30))
+    with contextlib.ExitStack() as lasting:
+        with ending_with_the_block(stream):
+            receiver = lasting.enter_context(roda.running(stream, "3600 quit"))
+            receiver.wait_for("tv", "starts", anchor="after")
+            await_picture(receiver, top_left="blue")
         Client(receiver).channel(lambda channel: channel["signal"] == "ended")
         assert shows(receiver.shot(), top_left="blue", bottom_right="blue")
         run = receiver.quit()
-    assert run.messages == [] and shows(load_image(roda.folder / "first.png"), top_left="red")
-    assert [event.transition for event in run.events if event.anchor == "a"] == ["starts", "stops"]
+    assert complaints(run) == [] and run.times("tv", "starts", anchor="all")
+    assert run.times("tv", "starts", anchor="beyond") == []
 
 
 def test_a_radio_ends_with_its_file_and_an_object_sets_its_volume(roda):
-    ffmpeg(roda.folder / "av.ts", "-f", "lavfi", "-i", "sine=d=1.5", "-c:a", "aac", *PROMPT)
+    ffmpeg(roda.folder / "av.ts", "-f", "lavfi", "-i", "sine=d=30", "-c:a", "aac", *PROMPT)
     body = port("tv") + media("tv", area("a", first="0.9npt"), src="ts://audio", soundLevel="0.25")
     body += when("onBegin tv.a", "pause tv") + when("onPause tv", "stop tv")
     stream = pack(roda, "app", body, into="av.ts")
@@ -117,7 +152,9 @@ def test_a_radio_ends_with_its_file_and_an_object_sets_its_volume(roda):
     with roda.running("main.ncl") as receiver:
         client = Client(receiver)
         client.call("MonitorPlayers", "b", True)
-        client.call("Tune", "sa{sv}", str(stream), {})
+        with ending_with_the_block(stream):
+            client.call("Tune", "sa{sv}", str(stream), {})
+            receiver.wait_for("tv", "stops")
         assert receiver.finish().status == 0
     run_until(lambda: client.bus.is_closed() and not GLib.MainContext.default().pending())
     levels = [re.search(r"'soundLevel': <([\d.]+)>", each[-1])[1] for each in client.signals
@@ -136,7 +173,8 @@ def test_the_live_player_recovers_from_a_damaged_feed(made, steady):
         player.prepare("ts://1?pcr=256&video=256,h264&audio=257,mpeg-audio",
                        options={"content": 0}, fds=[theirs.fileno()]).start()
         ours.sendall(chance.randbytes(1000) + data)
-        player.wait_for("Position")  # only a decoded picture begins the reports
+        with repeating(lambda: ours.sendall(data), 0.6):
+            player.wait_for("Position")  # only a decoded picture begins the reports
         with sending(ours.sendall, steady["lime"]):
             player.wait_for_picture(lambda picture: near(picture.getpixel((20, 20)), "lime", 24))
         ours.shutdown(socket.SHUT_WR)
@@ -256,7 +294,7 @@ def test_a_url_is_found_to_be_a_stream_or_a_document(roda):
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         for name in "live", "page":
             run = roda.play(f"http://127.0.0.1:{server.server_port}/{name}")
-            assert run.messages == [] and len(run.times("a", "stops")) == 1
+            assert complaints(run) == [] and len(run.times("a", "stops")) == 1
         server.shutdown()
 
 
@@ -292,7 +330,7 @@ def test_nothing_outlives_a_killed_formatter(roda, red):
     roda.env["TMPDIR"] = str(tmp)
     stale = roda.file("tmp/roda-scratch-stale/1/main.ncl", "")
     with serving(roda) as bystander, roda.running(red) as receiver:
-        channel = Client(receiver).channel()
+        channel = Client(receiver).channel(lambda channel: channel.get("player"))
         tuner = Tuner(bystander)
         assert not stale.exists() and len(os.listdir(tmp)) == 3
         os.kill(receiver.pid_of("roda-formatter"), signal.SIGKILL)

@@ -53,8 +53,8 @@ def test_an_edit_waits_for_its_time_and_outlives_the_script(roda):
         set('back', 'height', 3, soon)
         soon.minute, soon.second, soon.min, soon.sec = soon.min, soon.sec
         set('back', 'width', 3, soon)
-        set('back', 'top', 2, 0.5)
         set('back', 'left', 1, {year = 2000, month = 1, day = 1})
+        set('back', 'top', 2, 0.5)
         done() end, 'key', 'press')"""
     with roda.running(nclua.document(roda, script, links=""), "0 key 1") as receiver:
         receiver.wait_for("back", "stops", "attribution", "left")

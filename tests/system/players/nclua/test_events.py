@@ -1,6 +1,7 @@
 """NCLua's event, settings and persistent modules, and the script's life as an NCL object."""
 import os
 import signal
+import time
 
 import pytest
 
@@ -117,14 +118,21 @@ def test_a_pause_stops_timers_and_the_clock(roda):
           print(e.action)
           if e.action == 'pause' then
             local paused = event.uptime()
-            event.timer(1, function() print(event.uptime() - paused < 900) done() end)
+            event.timer(1, function() print(event.uptime() - paused) done() end)
           end
         end, 'ncl')"""
     links = on_key("RED", "pause") + on_key("GREEN", "resume")
-    with roda.running(nclua.document(roda, script, links=links), "0 key RED",
-                      "1 key GREEN") as receiver:
+    with nclua.running(roda, script, links=links) as receiver:
+        receiver.wait_for("lua", "starts")
+        receiver.key("RED")
+        receiver.wait_for_message("print: pause")
+        time.sleep(1)  # the time that must not be counted
+        resumed = time.monotonic()
+        receiver.key("GREEN")
         receiver.wait_for("lua", "stops")
-        assert nclua.printed(receiver.quit())[:4] == ["start", "pause", "resume", "true"]
+        longest = time.monotonic() - resumed
+        *actions, counted = nclua.printed(receiver.quit())[:4]
+    assert actions == ["start", "pause", "resume"] and float(counted) <= 1000 * longest + 1
 
 
 BUSY_WAYS = {

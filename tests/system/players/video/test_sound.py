@@ -6,6 +6,7 @@ import time
 
 import pytest
 
+from support.peer import PATIENCE
 from support.player import Player, ffmpeg
 from support.screen import SECOND
 
@@ -91,9 +92,13 @@ def test_it_plays_on_silently_in_real_time(chord, tmp_path, sink):
         sound = player.prepare(chord)
         began = time.monotonic()
         sound.start()
-        player.wait_for("Position", lambda _, position, *rest: position > SECOND // 10)
         player.wait_for("Ended")
         assert time.monotonic() - began > 0.45
+        # So short a sound may be over before a report is due.
+        long = player.prepare(ffmpeg(tmp_path / "long.wav", "-stream_loop", 2 * PATIENCE,
+                                     "-i", chord)).start()
+        player.wait_for("Position", lambda number, position, *rest:
+                        number == long.number and position > SECOND // 10)
         assert player.take_signals("Failed") == []
 
 

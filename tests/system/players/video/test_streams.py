@@ -13,7 +13,7 @@ from support.screen import BLUE, RED, SECOND
 from support.tuner_host import free_port
 
 TRANSPORT_STREAM, MU_LAW = 33, 0
-SECONDS = 40
+SECONDS = 50
 
 
 @pytest.fixture
@@ -102,7 +102,15 @@ def prepare(player, uri, network="all"):
 
 
 def wait_until_past(player, time):
-    return player.wait_for("Position", lambda _, at, moment, advancing: advancing and at > time)[1]
+    return player.wait_for("Position", lambda _, at, moment, advancing: advancing and at > time)[1:3]
+
+
+def assert_plays_on_from(player, position, within):
+    """The first report past it is that near, or else no further than the time that has passed."""
+    _, first, since, _ = player.wait_for("Position", lambda *report: report[-1])
+    assert first < position + within
+    later, moment = wait_until_past(player, position)
+    assert later - position < max(within, moment - since + SECOND // 4)
 
 
 def test_rtp_plays_pauses_and_reports_a_stall(player, programme):
@@ -117,7 +125,7 @@ def test_rtp_plays_pauses_and_reports_a_stall(player, programme):
         stream.act("Pause")
         held = player.take_signals("Position")[-1][1]
         stream.act("Resume")
-        assert wait_until_past(player, held) < held + SECOND
+        assert_plays_on_from(player, held, within=SECOND)
     player.wait_for("Position", lambda _, position, moment, advancing: not advancing)
 
 
@@ -149,8 +157,8 @@ def test_rtsp_plays_and_starts_at_an_offset(rtsp_uri, player):
     wait_until_past(player, SECOND // 4)
     film.act("Stop")
     player.take_signals("Position")
-    film.start(25 * SECOND)
-    assert wait_until_past(player, 25 * SECOND) < 27 * SECOND
+    film.start(30 * SECOND)
+    assert_plays_on_from(player, 30 * SECOND, within=2 * SECOND)
     assert near(player.screen.shot().getpixel((80, 60)), BLUE)
 
 

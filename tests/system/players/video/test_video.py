@@ -9,7 +9,7 @@ import socket
 import pytest
 from PIL import Image
 
-from support.peer import run_until
+from support.peer import PATIENCE, run_until
 from support.player import BOX, UNAVAILABLE, Player, ffmpeg, near, player_on_screen, refused
 from support.screen import BLACK, BLUE, GREEN, RED, SECOND, WHITE, argb, block, now
 
@@ -34,15 +34,16 @@ def player():
 
 @pytest.fixture(scope="module")
 def counter(tmp_path_factory):
-    """Gives a film of five seconds, with sound, whose bars are each frame's number in binary."""
+    """Gives a film with sound, whose bars are each frame's number in binary."""
     folder = tmp_path_factory.mktemp("counter")
     bars = f"color=s=128x48:r={RATE},geq=lum='16+219*mod(floor(N/2^floor(X/16)),2)':cb=128:cr=128"
 
-    def film(container="mp4"):
-        path = folder / f"counter.{container}"
+    def film(container="mp4", seconds=5):
+        path = folder / f"{seconds}.{container}"
         video, audio = CODECS[container]
         return path if path.exists() else ffmpeg(
-            path, "-f", "lavfi", "-i", bars, *TONE, "-t", 5, "-c:v", video, "-c:a", audio, "-g", 15)
+            path, "-f", "lavfi", "-i", bars, *TONE, "-t", seconds, "-c:v", video, "-c:a", audio,
+            "-g", 15)
     return film
 
 
@@ -103,7 +104,7 @@ def test_sound_alone_has_no_surface(tmp_path, name, options):
 
 
 def test_pause_resume_stop_and_restart(player, counter):
-    film = player.prepare(counter())
+    film = player.prepare(counter(seconds=PATIENCE + 5))
     assert frame_number(player) == 0
     before = now()
     film.start()
@@ -140,9 +141,11 @@ def test_it_ends_once_keeps_its_last_frame_and_can_start_again(player, counter):
         assert frame_number(player) == 124
     film.resize(BOX[:2] + (159, 119))
     assert frame_number(player) == 124 and player.take_signals("Ended") == []
+    before = now()
     film.start()
     film.act("Pause")
-    assert frame_number(player) < 40
+    longest = now() - before
+    assert frame_number(player) <= longest // FRAME + 1
 
 
 def test_colours_are_right_for_each_matrix_range_and_format(player, tmp_path):
@@ -187,6 +190,7 @@ def test_pixel_aspect_ratio_rotation_and_interlacing(player, tmp_path):
 
 def test_a_film_shown_small_has_small_frames_and_reuses_them(player, tmp_path):
     path = film_of(tmp_path / "large.mp4", RED, "-pix_fmt", "yuv420p", size="640x480", seconds=1)
+    path = ffmpeg(tmp_path / "long.mp4", "-stream_loop", PATIENCE, "-i", path, "-c", "copy")
     player.prepare(path, (0, 0, 64, 48)).start()
     player.wait_for("Position", lambda _, position, *rest: position > SECOND // 2)
     assert set(player.frame_sizes()) == {64 * 48} and len(player.frame_sizes()) <= 6

@@ -9,37 +9,17 @@
 #include <string.h>
 #include <unistd.h>
 
-#include "clients/cli/devices.h"
 #include "clients/cli/step.h"
+#include "clients/cli/usage.h"
+#include "clients/devices-config.h"
 #include "common/paths.h"
-#include "common/report.h"
-#include "protocol/bus/bus.h"
 #include "protocol/network-policy.h"
 #include "protocol/screen-size.h"
 
-bool usage_error(GError **error, const char *format, ...)
-{
-    va_list arguments;
-    va_start(arguments, format);
-    g_propagate_error(error,
-                      g_error_new_valist(G_OPTION_ERROR, G_OPTION_ERROR_FAILED, format, arguments));
-    va_end(arguments);
-    return false;
-}
-
-char *source_for_bus(const char *source)
-{
-    if (g_uri_peek_scheme(source) && !g_file_test(source, G_FILE_TEST_EXISTS))
-        return g_uri_escape_string(
-            source,
-            G_URI_RESERVED_CHARS_GENERIC_DELIMITERS G_URI_RESERVED_CHARS_SUBCOMPONENT_DELIMITERS
-            "%",
-            TRUE);
-    g_autofree char *here = g_path_is_absolute(source) ? NULL : getcwd(NULL, 0);
-    g_autofree char *path = g_build_filename(here ? here : "/", source, NULL);
-    return g_utf8_validate(path, -1, NULL) ? g_steal_pointer(&path)
-                                           : g_filename_to_uri(path, NULL, NULL);
-}
+enum {
+    FIRST_ACTIVE_CLASS = 2,
+    LAST_CLASS = 16,
+};
 
 bool become_program(const char *name, char **words, GError **error)
 {
@@ -52,14 +32,6 @@ bool become_program(const char *name, char **words, GError **error)
     g_set_error(error, G_FILE_ERROR, G_FILE_ERROR_FAILED, "cannot run %s: %s", program,
                 errno == ENOENT ? "this Roda was built without it" : g_strerror(errno));
     return false;
-}
-
-void print_failure(const GError *error)
-{
-    if (g_error_matches(error, RODA_ERROR, RODA_ERROR_BAD_DOCUMENT))
-        fprintf(stderr, "%s%s", error->message, g_str_has_suffix(error->message, "\n") ? "" : "\n");
-    else
-        roda_print_error("%s", error->message);
 }
 
 static bool take_size(Command *command, const char *value, GError **error)
@@ -145,6 +117,25 @@ static bool take_service(Command *command, const char *value, GError **error)
             usage_error(error, "a service is a number from 1 to 65535, or one-seg"));
 }
 
+static bool take_devices(Command *command, const char *value, GError **error)
+{
+    g_autofree char *host = devices_parse_address(value, &(guint16){0});
+    g_free(command->devices);
+    command->devices = g_strdup(value);
+    return host || g_str_equal(value, DEVICES_OFF) ||
+           usage_error(error, "expected ADDRESS:PORT, such as 0.0.0.0:8080, or off");
+}
+
+static bool take_class(Command *command, const char *value, GError **error)
+{
+    guint64 number;
+    if (!g_ascii_string_to_unsigned(value, 10, FIRST_ACTIVE_CLASS, LAST_CLASS, &number, NULL))
+        return usage_error(error, "an active class is from %d to %d", FIRST_ACTIVE_CLASS,
+                           LAST_CLASS);
+    command->device_class = (int)number;
+    return true;
+}
+
 /* The policy is the same for every process of the receiver, so it travels in the environment. */
 static bool take_network(Command *command, const char *value, GError **error)
 {
@@ -222,18 +213,18 @@ static gboolean on_option(const char *spelling, const char *value, void *command
 }
 
 /* Puts "--" before the first negative number, which would be taken for an option. */
-static GStrv shield_numbers(char **words)
+static GStrv escape_negative_numbers(char **words)
 {
-    g_autoptr(GStrvBuilder) shielded = g_strv_builder_new();
+    g_autoptr(GStrvBuilder) escaped = g_strv_builder_new();
     for (bool options_ended = false; *words; words++) {
         const char *word = *words;
         bool is_number = word[0] == '-' && (g_ascii_isdigit(word[1]) || word[1] == '.');
         if (is_number && !options_ended)
-            g_strv_builder_add(shielded, "--");
+            g_strv_builder_add(escaped, "--");
         options_ended |= is_number || g_str_equal(word, "--");
-        g_strv_builder_add(shielded, word);
+        g_strv_builder_add(escaped, word);
     }
-    return g_strv_builder_end(shielded);
+    return g_strv_builder_end(escaped);
 }
 
 bool command_parse(Command *command, char **words, OptionGroups groups, GError **error)
@@ -261,7 +252,8 @@ bool command_parse(Command *command, char **words, OptionGroups groups, GError *
     g_option_context_set_help_enabled(context, FALSE);
     g_option_context_set_main_group(context, g_option_group_new("", "", "", command, NULL));
     g_option_context_add_main_entries(context, entries, NULL);
-    g_auto(GStrv) unparsed = groups & OPTIONS_VALUES ? shield_numbers(words) : g_strdupv(words);
+    g_auto(GStrv) unparsed =
+        groups & OPTIONS_VALUES ? escape_negative_numbers(words) : g_strdupv(words);
     bool parsed = g_option_context_parse_strv(context, &unparsed, error);
     if (!command->operands)
         command->operands = g_new0(char *, 1);

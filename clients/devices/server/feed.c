@@ -3,7 +3,7 @@
  * changed it. A viewer that has room is sent the bands that are newer than what it has, so a slow
  * one skips frames at no cost to the rest, a new one gets all, and a still picture sends nothing.
  *
- * A parcel is the width and the height, then for each band its top row, its length and its bytes.
+ * A message is the width and the height, then for each band its top row, its length and its bytes.
  * Each number is 32 bits, big-endian.
  */
 #define G_LOG_DOMAIN "roda-devices"
@@ -16,7 +16,6 @@
 
 #include <jpeglib.h>
 
-#include "clients/devices/server/session.h"
 #include "protocol/bus/interfaces.h"
 
 enum {
@@ -34,7 +33,7 @@ typedef struct {
 } Band;
 
 typedef struct {
-    Session *session;
+    Connection *connection;
     guint64 frame;
 } Viewer;
 
@@ -111,31 +110,31 @@ static bool take_picture(Feed *feed, GVariant *results)
     return true;
 }
 
-static void append_number(GByteArray *parcel, guint32 number)
+static void append_number(GByteArray *message, guint32 number)
 {
     number = GUINT32_TO_BE(number);
-    g_byte_array_append(parcel, (guint8 *)&number, sizeof number);
+    g_byte_array_append(message, (guint8 *)&number, sizeof number);
 }
 
 static void send_news(Feed *feed, Viewer *viewer)
 {
-    g_autoptr(GByteArray) parcel = g_byte_array_new();
-    append_number(parcel, feed->width);
-    append_number(parcel, feed->height);
-    guint empty = parcel->len;
+    g_autoptr(GByteArray) message = g_byte_array_new();
+    append_number(message, feed->width);
+    append_number(message, feed->height);
+    guint empty = message->len;
     for (guint i = 0; i < feed->bands->len; i++) {
         const Band *band = &g_array_index(feed->bands, Band, i);
         if (band->frame <= viewer->frame)
             continue;
-        append_number(parcel, i * BAND_ROWS);
-        append_number(parcel, g_bytes_get_size(band->jpeg));
-        g_byte_array_append(parcel, g_bytes_get_data(band->jpeg, NULL),
+        append_number(message, i * BAND_ROWS);
+        append_number(message, g_bytes_get_size(band->jpeg));
+        g_byte_array_append(message, g_bytes_get_data(band->jpeg, NULL),
                             g_bytes_get_size(band->jpeg));
     }
     viewer->frame = feed->frame;
-    if (parcel->len == empty)
+    if (message->len == empty)
         return;
-    session_send(viewer->session, PARCEL_PICTURE, parcel->data, parcel->len);
+    connection_send(viewer->connection, MESSAGE_PICTURE, message->data, message->len);
     feed->sent++;
 }
 
@@ -157,7 +156,7 @@ static void on_captured(void *data, GVariant *results, const GError *error)
 
 static bool has_room(const Viewer *viewer)
 {
-    return session_count_unanswered(viewer->session, PARCEL_PICTURE) < MAX_UNANSWERED;
+    return connection_count_unanswered(viewer->connection, MESSAGE_PICTURE) < MAX_UNANSWERED;
 }
 
 void feed_serve(Feed *feed)
@@ -177,11 +176,11 @@ void feed_serve(Feed *feed)
                     on_captured, feed);
 }
 
-void feed_add(Feed *feed, Session *session)
+void feed_add(Feed *feed, Connection *connection)
 {
     if (!feed->source)
         feed->source = attachment_proxy(feed->attachment, &roda_devices1, NULL, NULL);
-    g_array_append_vals(feed->viewers, &(Viewer){session}, 1);
+    g_array_append_vals(feed->viewers, &(Viewer){connection}, 1);
     feed_serve(feed);
 }
 
@@ -196,10 +195,10 @@ static void go_idle(Feed *feed)
     feed->encoded = feed->sent = 0;
 }
 
-void feed_remove(Feed *feed, const Session *session)
+void feed_remove(Feed *feed, const Connection *connection)
 {
     for (guint i = feed->viewers->len; i > 0; i--)
-        if (g_array_index(feed->viewers, Viewer, i - 1).session == session)
+        if (g_array_index(feed->viewers, Viewer, i - 1).connection == connection)
             g_array_remove_index(feed->viewers, i - 1);
     if (!feed->viewers->len)
         go_idle(feed);

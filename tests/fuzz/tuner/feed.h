@@ -1,12 +1,12 @@
 /* What the broadcast harnesses share. Their seeds are written by seeds.py. */
 #pragma once
 
-#include "clients/tuner/decoder.h"
+#include "mpeg/decoder/decoder.h"
 
 /* It wants to hear of nothing. */
 extern const DecoderListener deaf_listener;
 
-Notes *quiet_notes_new(void);
+Warnings *quiet_warnings_new(void);
 
 /*
  * Takes a section from `input`, mends its CRC so that mutations get past that, and sends it in

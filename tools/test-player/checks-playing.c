@@ -1,6 +1,7 @@
 /*
  * Starting, stopping, pausing and ending. To learn whether content with a length is playing, it is
- * started just before its end: only if it plays does Ended come.
+ * started just before its end: only if it plays does Ended come. A stall of the machine is not the
+ * player's fault, so what it reports is judged against the time that was seen to pass.
  */
 #include <signal.h>
 #include <sys/pidfd.h>
@@ -14,6 +15,8 @@
 #define LONGEST_WATCH (2500 * MS)
 #define SLACK (150 * MS)      /* between two clocks, or to the nearest frame */
 #define REPORT_GAP (250 * MS) /* the longest between two positions */
+#define PING_GAP (20 * MS)
+#define LEAST_STALL (100 * MS)
 
 static gint64 tail_of(const Object *object)
 {
@@ -89,34 +92,55 @@ static void check_start(Tester *tester)
     object_send(object, "Stop");
 }
 
-static bool has_played_a_while(void *data)
+/*
+ * Pings the player until something has happened, or the timeout is over. Returns for how
+ * much of the time since that moment the player or the tester was stalled.
+ */
+static gint64 ping_until(Object *object, bool (*has_happened)(Object *object), gint64 since)
 {
-    Object *object = data;
-    for (const Message *report = NULL; (report = object_next(object, "Position", report));)
-        if (position_of(report).position >= 3 * REPORT_GAP)
-            return true;
+    Tester *tester = object->tester;
+    gint64 stalled = 0, deadline = g_get_monotonic_time() + tester->timeout;
+    for (;;) {
+        gint64 now = g_get_monotonic_time();
+        stalled += now - since > LEAST_STALL ? now - since : 0;
+        if (has_happened(object) || !tester_goes_on(tester) || now > deadline)
+            return stalled;
+        since = now;
+        tester_listen(tester, PING_GAP);
+    }
+}
+
+static bool has_ended(Object *object)
+{
     return object_next(object, "Ended", NULL);
 }
 
-/* A busy machine stretches some gaps, so it is enough that one of them is short. */
-static void judge_positions(Object *object, const Message *first)
+static bool has_played_a_while(Object *object)
+{
+    for (const Message *report = NULL; (report = object_next(object, "Position", report));)
+        if (position_of(report).position >= 3 * REPORT_GAP)
+            return true;
+    return has_ended(object);
+}
+
+/* Returns whether it reported often enough. A stall stretches gaps, so one short one will do. */
+static bool judge_positions(Object *object, const Message *first, gint64 stalled)
 {
     Position origin = position_of(first), last = origin;
     gint64 least_gap = G_MAXINT64;
-    if (origin.position > 2 * SLACK)
+    if (origin.position > stalled + 2 * SLACK)
         tester_fail(object->tester, "its first position was %.3f s", origin.position / 1e6);
     for (const Message *report = first; (report = object_next(object, "Position", report));) {
         Position now = position_of(report);
         if (now.position < last.position - SLACK)
             tester_fail(object->tester, "its position went backwards");
-        if (now.position - origin.position > now.moment - origin.moment + 2 * SLACK)
+        if (now.position - origin.position > now.moment - origin.moment + stalled + 2 * SLACK)
             tester_fail(object->tester, "its position runs faster than the clock");
         if (now.position > last.position)
             least_gap = MIN(least_gap, now.moment - last.moment);
         last = now;
     }
-    if (least_gap > REPORT_GAP + SLACK)
-        tester_fail(object->tester, "it does not report an advancing position every 250 ms");
+    return least_gap <= REPORT_GAP + SLACK;
 }
 
 static void check_position(Tester *tester)
@@ -126,49 +150,74 @@ static void check_position(Tester *tester)
         tester_skip(tester, "the key file does not say ReportsPosition");
     else if (object->duration < 4 * REPORT_GAP)
         tester_skip(tester, "the content does not last a second");
-    object_start(object, 0);
-    const Message *first = object_await(object, "Position");
-    if (first && !tester_wait(tester, has_played_a_while, object))
-        tester_fail(tester, "its position does not advance");
-    if (first)
-        judge_positions(object, first);
-    object_send(object, "Stop");
+    gint64 deadline = g_get_monotonic_time() + tester->timeout;
+    /* A run that is all stall and long gaps shows nothing either way, so another follows. */
+    for (bool is_regular = false; !is_regular && tester_goes_on(tester);) {
+        gint64 moment = g_get_monotonic_time();
+        object_start(object, 0);
+        gint64 stalled = ping_until(object, has_played_a_while, moment);
+        const Message *first = object_next(object, "Position", NULL);
+        if (!first || !has_played_a_while(object))
+            tester_fail(tester, first ? "its position does not advance" : "it sent no Position");
+        is_regular = first && judge_positions(object, first, stalled);
+        if (!is_regular && (!stalled || g_get_monotonic_time() > deadline))
+            tester_fail(tester, "it does not report an advancing position every 250 ms");
+        tester_expect_success(tester, object_send(object, "Stop"));
+    }
 }
 
-/* The instruction is sent with the Start, so that next to nothing is played in between. */
-static const Message *start_and(Object *object, const char *instruction)
+/*
+ * The instruction is sent with the Start, so that as a rule next to nothing is played in between.
+ * `played` gets the most that can have been. If a stall lets the content run out before the
+ * instruction is taken, there was nothing to instruct, and it is started anew.
+ */
+static const Message *start_and(Object *object, const char *instruction, gint64 *played)
 {
+    Tester *tester = object->tester;
     if (!object->duration) {
         object_start(object, 0);
         object_act(object, instruction);
         return NULL;
     }
-    object_forget(object);
-    Message *start = object_send_start(object, near_the_end(object));
-    Message *reply = object_send(object, instruction);
-    tester_expect_success(object->tester, start);
-    tester_expect_success(object->tester, reply);
-    return reply;
+    for (gint64 deadline = g_get_monotonic_time() + tester->timeout;;) {
+        gint64 moment = g_get_monotonic_time();
+        object_forget(object);
+        Message *start = object_send_start(object, near_the_end(object));
+        Message *reply = object_send(object, instruction);
+        tester_expect_success(tester, start);
+        if (!tester_expect_success(tester, reply))
+            return reply;
+        *played = reply->moment - moment;
+        const Message *end = object_next(object, "Ended", NULL);
+        bool has_run_out = end && end->place < reply->place && *played >= tail_of(object) / 2;
+        if (!has_run_out || reply->moment > deadline)
+            return reply;
+    }
 }
 
-static void expect_position_near_the_end(Object *object)
+/* In these two, the tail was set going at that moment, with at most `played` of it gone. */
+static void expect_position_near_the_end(Object *object, gint64 moment, gint64 played)
 {
     const Message *report = reports_position(object) ? object_await(object, "Position") : NULL;
-    if (report && ABS(position_of(report).position - near_the_end(object)) > 2 * SLACK)
+    gint64 ahead = report ? position_of(report).position - near_the_end(object) : 0;
+    if (report && (ahead < -2 * SLACK || ahead > played + report->moment - moment + 2 * SLACK))
         tester_fail(object->tester, "it played from %.3f s, not %.3f s",
                     position_of(report).position / 1e6, near_the_end(object) / 1e6);
 }
 
-/* The tail was set going at that moment. Lateness is judged only where nothing else would tell. */
-static void expect_end_of_tail(Object *object, gint64 moment)
+/* Lateness is judged only where nothing else would tell. */
+static void expect_end_of_tail(Object *object, gint64 moment, gint64 played)
 {
-    const Message *end = object_await(object, "Ended");
-    gint64 played = end ? end->moment - moment : 0;
-    bool is_early = played < tail_of(object) / 2;
-    bool is_late = !reports_position(object) && played > object->duration - SLACK &&
+    gint64 stalled = ping_until(object, has_ended, moment);
+    const Message *end = object_next(object, "Ended", NULL);
+    gint64 taken = end ? end->moment - moment : 0;
+    bool is_early = taken < (tail_of(object) - played) / 2;
+    bool is_late = !reports_position(object) && taken - stalled > object->duration - SLACK &&
                    object->duration > G_TIME_SPAN_SECOND;
-    if (end && (is_early || is_late))
-        tester_fail(object->tester, "it took %.3f s to play the last %.3f s", played / 1e6,
+    if (!end)
+        tester_fail(object->tester, "it sent no Ended");
+    else if (is_early || is_late)
+        tester_fail(object->tester, "it took %.3f s to play the last %.3f s", taken / 1e6,
                     tail_of(object) / 1e6);
 }
 
@@ -202,14 +251,15 @@ static void check_offset(Tester *tester)
     object_start(object, near_the_end(object));
     if (object->sample->kind == SAMPLE_FILM)
         object_expect_colour(object, BLUE, "at the offset");
-    expect_position_near_the_end(object);
-    expect_end_of_tail(object, moment);
+    expect_position_near_the_end(object, moment, 0);
+    expect_end_of_tail(object, moment, 0);
 }
 
 static void check_pause(Tester *tester)
 {
     Object *object = object_current(tester);
-    expect_no_progress(object, start_and(object, "Pause"), tail_of(object), "during a pause");
+    const Message *reply = start_and(object, "Pause", &(gint64){0});
+    expect_no_progress(object, reply, tail_of(object), "during a pause");
     object_expect_picture(object, "during a pause");
     object_send(object, "Stop");
 }
@@ -217,14 +267,15 @@ static void check_pause(Tester *tester)
 static void check_resume(Tester *tester)
 {
     Object *object = object_current(tester);
-    start_and(object, "Pause");
+    gint64 played = 0;
+    start_and(object, "Pause", &played);
     /* Long enough to use up the tail, were the pause counted as playing. */
     tester_listen(tester, tail_of(object));
     gint64 moment = g_get_monotonic_time();
     object_act(object, "Resume");
     if (object->duration) {
-        expect_position_near_the_end(object);
-        expect_end_of_tail(object, moment);
+        expect_position_near_the_end(object, moment, played);
+        expect_end_of_tail(object, moment, played);
     } else {
         object_expect_picture(object, "after Resume");
     }
@@ -235,7 +286,7 @@ static void check_ending(Tester *tester, const char *instruction)
 {
     Object *object = object_current(tester);
     g_autofree char *when = g_strconcat("after ", instruction, NULL);
-    expect_no_progress(object, start_and(object, instruction), tail_of(object), when);
+    expect_no_progress(object, start_and(object, instruction, &(gint64){0}), tail_of(object), when);
     object_start(object, 0);
     object_expect_picture(object, "when it is started again");
     object_send(object, "Stop");

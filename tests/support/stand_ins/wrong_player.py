@@ -37,8 +37,14 @@ class Sound:
 
     def play(self, position):
         self.halt("playing")
-        self.epoch = now() - position
-        self.tick()
+        moment = now()
+        self.epoch = moment - position
+        emit("Position", "(uxxb)", self.number, min(position, DURATION), moment, True)
+        self.await_tick(DURATION - position)
+
+    def await_tick(self, left):
+        gap = 900 if "reports-seldom" in FAULTS else 200
+        self.timer = GLib.timeout_add(min(gap, max(left, 0) // 1000 + 1), self.tick)
 
     def halt(self, state):
         if self.timer:
@@ -51,8 +57,7 @@ class Sound:
         left = DURATION - (moment - self.epoch)
         if left > 0:
             emit("Position", "(uxxb)", self.number, moment - self.epoch, moment, True)
-            gap = 900 if "reports-seldom" in FAULTS else 200
-            self.timer = GLib.timeout_add(min(gap, left // 1000 + 1), self.tick)
+            self.await_tick(left)
             return
         self.state, self.timer = "asleep", None
         for _ in range(2 if "ends-twice" in FAULTS else 1):
@@ -68,6 +73,11 @@ class Sound:
         while "floods" in FAULTS:
             emit("Position", "(uxxb)", self.number, 0, now(), True)
         self.play(0 if "ignores-offset" in FAULTS else offset)
+        if "stalls-once" in FAULTS:  # as any machine may make it, for as long as the sound lasts
+            FAULTS.remove("stalls-once")
+            time.sleep(DURATION / 1e6)
+            GLib.source_remove(self.timer)
+            self.tick()
 
     def Stop(self, anchor):
         if "ignores-stop" not in FAULTS:

@@ -15,11 +15,11 @@ ALSO = {"image": {"undecodable", "several", "probe"}, "text": {"keys", "several"
         "xhtml": {"keys", "pointer", "anchor"}}
 
 
-def silence(roda, *faults, points=(), options=()):
+def silence(roda, *faults, points=()):
     keys = key_file(roda, "-".join(("silence", *faults)), MediaTypes="audio/wav;",
                     Exec=f"/usr/bin/python3 '{STAND_INS}/wrong_player.py' {' '.join(faults)}",
                     ReportsPosition="true", Process="shared")
-    return Report(roda, keys, *options, points=points)
+    return Report(roda, keys, points=points)
 
 
 def test_our_players_pass(roda):
@@ -57,6 +57,14 @@ def test_a_player_without_the_kit_passes_and_each_fault_fails_its_own_point(roda
                         "offset": "played from 0.0"})
 
 
+def test_a_stall_fails_no_point(roda):
+    reports = {point: silence(roda, "stalls-once", points=[point])
+               for point in ("position", "offset", "stop", "pause", "resume")}
+    for point, report in [(point, report.finish()) for point, report in reports.items()]:
+        report.assert_passes()
+        assert report.points("pass") == {point}
+
+
 def test_a_wrong_picture_fails(roda, tmp_path_factory):
     program = build_wrong_player(tmp_path_factory.getbasetemp())
     commands = {"late": f"'{program}' draws-late", "blue": f"'{program}' draws-blue",
@@ -73,7 +81,7 @@ def test_no_player_can_hang_it(roda):
     causes = {"hangs": "", "floods": "", "names-a-stranger": "object 12345",
               "sends-wrong-types": "was cut off"}
     reports = {fault: silence(roda, fault, points=["ping", "start", "version"]) for fault in causes}
-    lingerer = silence(roda, "lingers", points=["exit"], options=["--timeout=4"])
+    lingerer = silence(roda, "lingers", points=["exit"])
     sleeper = Report(roda, key_file(roda, "sleeper", Exec="/bin/sleep 1000"), "--timeout=0.5")
     for report in *reports.values(), lingerer, sleeper:
         report.finish()

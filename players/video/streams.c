@@ -39,6 +39,7 @@ struct Streams {
     GstElement *audio_output;
     GstSample *picture;
     bool had_picture;
+    GstClockTime taken_timestamp; /* a prerolled picture comes again, and is then no loss */
     guint overwritten;
 };
 
@@ -128,7 +129,8 @@ static void on_picture(void *data, GstSample *sample)
     LOCKED(streams);
     if (!streams->picture)
         announce(streams);
-    else if (gst_sample_get_buffer(streams->picture) != gst_sample_get_buffer(sample))
+    else if (gst_sample_get_buffer(streams->picture) != gst_sample_get_buffer(sample) &&
+             GST_BUFFER_PTS(gst_sample_get_buffer(streams->picture)) != streams->taken_timestamp)
         streams->overwritten++;
     g_clear_pointer(&streams->picture, gst_sample_unref);
     streams->picture = sample;
@@ -266,6 +268,7 @@ Streams *streams_new(GstBin *pipeline, GstElement *source, bool counts_sessions,
         .unfinished = counts_sessions,
         .first_timestamp = GST_CLOCK_TIME_NONE,
         .beginning = GST_CLOCK_TIME_NONE,
+        .taken_timestamp = GST_CLOCK_TIME_NONE,
     };
     g_mutex_init(&streams->lock);
     g_autoptr(GstPad) pad = gst_element_get_static_pad(source, "src");
@@ -328,6 +331,8 @@ GstSample *streams_take_picture(Streams *streams, guint *dropped)
     LOCKED(streams);
     *dropped = streams->overwritten;
     streams->overwritten = 0;
+    if (streams->picture)
+        streams->taken_timestamp = GST_BUFFER_PTS(gst_sample_get_buffer(streams->picture));
     return g_steal_pointer(&streams->picture);
 }
 

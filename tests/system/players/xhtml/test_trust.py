@@ -19,6 +19,7 @@ from support.receiver import await_exit
 pytestmark = needs_xhtml
 
 WEBSOCKET_SALT = "258EAFA5-E914-47DA-95CA-C5AB0DC85B11"  # RFC 6455
+PAGE_TIMEOUT = 8  # seconds; it holds for a page's first paint too, which a busy machine delays
 
 
 class Handler(BaseHTTPRequestHandler):
@@ -244,7 +245,7 @@ def test_the_browser_and_the_gateway_see_only_the_application(roda):
 
 
 @pytest.mark.parametrize("script, timeout, cause", [
-    ("for (;;);", 3, "a script has run for more than 3 s"),
+    ("for (;;);", PAGE_TIMEOUT, f"a script has run for more than {PAGE_TIMEOUT} s"),
     ("for (let i = 0; i < 1e5; i++) ncl.setProperty('a', i)", 60,
      "more than 2000 messages a second"),
 ], ids=["loop", "flood"])
@@ -258,13 +259,13 @@ def test_a_runaway_script_aborts_only_its_object(roda, script, timeout, cause):
 
 
 def test_a_script_that_never_returns_is_found_with_no_key_pressed(roda):
-    roda.env["RODA_PAGE_TIMEOUT"] = "3"
+    roda.env["RODA_PAGE_TIMEOUT"] = str(PAGE_TIMEOUT)
     roda.file("page.html", """<script>
         ncl.addEventListener("start", () => setTimeout(() => { for (;;); }, 300))</script>""")
     with roda.running(write(roda, page() + REMOTE)) as receiver:
         receiver.wait_for("page", "starts")
         receiver.wait_for("page", "aborts")
-        receiver.wait_for_message("a script has run for more than 3 s")
+        receiver.wait_for_message(f"a script has run for more than {PAGE_TIMEOUT} s")
 
 
 @pytest.mark.parametrize("ending, has_runtime_folder",

@@ -1,4 +1,4 @@
-"""A broadcast whose pictures carry their numbers, a transmitter for it, and a look at the screen."""
+"""A broadcast whose pictures carry their numbers, its transmitter, and a look at the screen."""
 import collections
 import contextlib
 import random

@@ -102,11 +102,12 @@ def prepare(player, uri, network="all"):
 
 
 def wait_until_past(player, time):
-    return player.wait_for("Position", lambda _, at, moment, advancing: advancing and at > time)[1:3]
+    """The position and the moment of the first such report."""
+    return player.wait_for("Position", lambda _, at, moment, runs: runs and at > time)[1:3]
 
 
 def assert_plays_on_from(player, position, within):
-    """The first report past it is that near, or else no further than the time that has passed."""
+    """The first report past it is that near, or else no further than time has passed."""
     _, first, since, _ = player.wait_for("Position", lambda *report: report[-1])
     assert first < position + within
     later, moment = wait_until_past(player, position)

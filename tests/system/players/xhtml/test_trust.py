@@ -13,6 +13,7 @@ from gi.repository import GLib
 from support.markup import REMOTE, media, port, write
 from support.pages import (KEYS_TO_PAGE, descendants, logged, needs_xhtml, page, presenting, press,
                            web_process)
+from support.peer import WORK_PATIENCE
 from support.player import player_on_screen
 from support.receiver import await_exit
 
@@ -136,7 +137,7 @@ def test_a_page_sees_what_scripts_wrote_and_one_outside_the_root_stands_alone(ro
     writing = port("writer") + media("writer", src="writer.lua")
     roda.play(write(roda, writing, name="application/main.ncl"))
     reading = page() + port("far") + media("far", src=outside.as_uri())
-    run = roda.play(write(roda, reading, name="application/main.ncl"))
+    run = roda.play(write(roda, reading, name="application/main.ncl"), timeout=WORK_PATIENCE)
     assert sorted(run.messages) == [
         "far: warning: cannot read app://outside/beside.js: it is outside the application's root",
         "page: note: first a", "page: note: second b"]

@@ -38,4 +38,3 @@ bool receiver_wait(Receiver *receiver);
 
 /* Leaves no process behind. */
 void receiver_free(Receiver *receiver);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Receiver, receiver_free)

@@ -24,7 +24,6 @@ Save *save_base_prepare(const char *base_id, const SavedDocument *documents, gui
 /* Blocks. It does not touch the documents, so it may run on any thread while they change. */
 bool save_write(Save *save, GError **error);
 void save_free(Save *save);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Save, save_free)
 
 /*
  * The URIs of the documents of the base saved at `location`, in order; none if nothing is saved

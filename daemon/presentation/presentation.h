@@ -18,7 +18,6 @@ Presentation *presentation_new(NclDocument *document, const PresentationSpec *sp
 
 /* Releases all content and layers, with no transitions. Not from one of the host's callbacks. */
 void presentation_free(Presentation *presentation);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Presentation, presentation_free)
 
 const NclDocument *presentation_document(const Presentation *presentation);
 

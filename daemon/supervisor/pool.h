@@ -50,7 +50,6 @@ PlayerPool *pool_new(DisplayConnectFunc connect, void *data);
 
 /* Every object must have been freed. It does not wait: the main loop reaps the processes. */
 void pool_free(PlayerPool *pool);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(PlayerPool, pool_free)
 
 /* Call once before exiting. Gives the processes of freed pools their moment, and kills them. */
 void pool_finish(void);

@@ -15,7 +15,6 @@ typedef struct Playout Playout;
 
 Playout *playout_new(void);
 void playout_free(Playout *playout);
-G_DEFINE_AUTOPTR_CLEANUP_FUNC(Playout, playout_free)
 
 /*
  * Takes the sections of a table, and sends them at `from` and then every `period` before `until`.

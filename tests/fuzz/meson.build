@@ -23,6 +23,14 @@ harnesses = {
   'values': [ncl],
 }
 
+# What each tests, for `./dev test FILTER`. Those of the broadcast formats are not listed.
+areas = {
+  'document': 'daemon/ncl',
+  'edits': 'daemon/bases',
+  'players': 'daemon/supervisor',
+  'values': 'daemon/ncl',
+}
+
 if get_option('tuner').allowed()
   subdir('tuner')
 endif
@@ -34,6 +42,7 @@ foreach name, dependencies : harnesses
     link_args: get_option('fuzzers') ? '-fsanitize=fuzzer' : [],
   )
   if not get_option('fuzzers')
-    test('fuzz ' + name, harness, args: meson.current_source_dir() / name, timeout: 300)
+    test(areas.get(name, 'mpeg') / 'fuzz-' + fs.name(name), harness,
+      args: meson.current_source_dir() / name, timeout: 300)
   endif
 endforeach

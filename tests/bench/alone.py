@@ -45,6 +45,17 @@ def agreement(roda, display, rounds=3):
     return worst
 
 
+def freezing(roda, display):
+    """How far a film runs past the anchor at which it is to freeze. It fails at 1.3 s."""
+    roda.video("film.webm", *((4 * frame,) * 3 for frame in range(64)), seconds=0.04)
+    document = write(roda, port("film.part") + media(
+        "film", area("part", begin="0.6s", end="1.1s"), src="film.webm", freeze="true"))
+    shot = roda.play(document, "2.2 shot held.png", "2.2 quit").shots["held"]
+    overrun = 0.04 * round(shot.getpixel((9, 9))[0] / 4) - 1.1
+    assert overrun < 1.3, f"the film ran on for {overrun:.2f} s"
+    return {"frame held, past the anchor, ms": 1000 * overrun}
+
+
 def cost_of(command, env):
     """Seconds, and megabytes at the peak. GNU time forks it, so that Python's size is left out."""
     began = time.perf_counter()
@@ -101,4 +112,4 @@ def editing(roda, display, rounds=200):
     return figures
 
 
-ALL = [warm, agreement, cascade, editing]
+ALL = [warm, agreement, freezing, cascade, editing]

@@ -4,14 +4,15 @@ import itertools
 import multiprocessing
 import os
 import re
+import signal
 import statistics
 import time
 
 import material
 from instruments import SCREEN, SIZE, cpu_clock
-from support.devices import Dropped, Viewer, joined, lags, parent, screens
-from support.markup import media, port
 from material import number_on
+from support.devices import Dropped, Viewer, await_in_time, joined, lags, parent, screens
+from support.markup import media, port
 
 SECONDS = 10
 
@@ -110,4 +111,25 @@ def joining(roda, display):
             "then worst lag, ms": 1000 * max(after)}
 
 
-ALL = [viewers, joining]
+def catching_up(roda, display):
+    """It fails unless a late player, and then its successor, is within 50 ms in 100 reports."""
+    roda.video("film.webm", "lime", seconds=60, size=(32, 24))
+    document = material.document(
+        roda, port("timer", "film") + media("timer")
+        + media("film", src="film.webm", descriptor="on2"), head=screens(2))
+    with parent(roda, document) as tv:
+        with Viewer(tv.url, 2) as first:
+            origin = first.await_origin("film")
+        time.sleep(1.1)
+        launched = time.monotonic()
+        with joined(roda, tv.url) as device:
+            reports = lags(device, origin)
+            player = await_in_time(reports, within=0.05)
+            killed = time.monotonic()
+            os.kill(player, signal.SIGKILL)
+            await_in_time(reports, within=0.05, but_not=player)
+            return {"after a launch, ms": 1000 * (killed - launched),
+                    "after a kill, ms": 1000 * (time.monotonic() - killed)}
+
+
+ALL = [viewers, joining, catching_up]

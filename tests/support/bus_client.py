@@ -1,4 +1,5 @@
 """A client of the receiver's public bus interface."""
+import uuid
 from xml.etree import ElementTree
 
 from gi.repository import Gio, GLib
@@ -51,12 +52,17 @@ class Client:
         self.signals.remove(found)
         return found[len(start):]
 
+    def take_signals(self):
+        """Return all the signals that were sent before now, and forget them."""
+        mark = str(uuid.uuid4())
+        self.top("SetSetting", "user.mark", mark)
+        self.wait_for("SettingChanged", TOP, "user.mark", mark)
+        taken, self.signals = self.signals, []
+        return taken
+
     def drain(self):
-        """Return the names of the signals that were sent before now, and forget them."""
-        self.top("SetSetting", "user.mark", str(id(self.signals)))
-        self.wait_for("SettingChanged", TOP, "user.mark")
-        names, self.signals = {each[0] for each in self.signals}, []
-        return names
+        """As take_signals, but only their names."""
+        return {each[0] for each in self.take_signals()}
 
     def start(self, document):
         self.call(BASE, "tv.roda.Base1", "AddDocument", str(document))

@@ -149,7 +149,9 @@ def inflict(receiver, chance, faults, outcome):
     """One fault, on a process that is not suffering another."""
     def choose():
         pids = receiver.live.pids()
-        free = [target for target in TARGETS if target in pids
+        # Each has its turn first, since which are free later depends on the machine's speed.
+        spared = [target for target in TARGETS if target not in faults]
+        free = [target for target in spared or TARGETS if target in pids
                 and (target not in faults or faults[target].leaves_free(pids[target]))]
         assert free, "every process is frozen or down"
         target = min(free, key=preference.index)

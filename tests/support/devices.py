@@ -6,6 +6,7 @@
 import contextlib
 import http.client
 import io
+import itertools
 import math
 import re
 import socket
@@ -93,6 +94,16 @@ def lags(device, origin):
         if member == "Position" and "true" in text:
             _, position, moment = map(int, re.findall(r"\b\d+", text))
             yield (moment - position - origin) / 1e6, pid
+
+
+def await_in_time(reports, within, but_not=None):
+    """Until one player's lag has been within some seconds three times running. Returns its pid."""
+    run = 0
+    for lag, player in itertools.islice(reports, 100):
+        run = run + 1 if abs(lag) < within and player != but_not else 0
+        if run == 3:
+            return player
+    raise AssertionError(f"it is still {lag} s behind")
 
 
 def read_code(roda, image):

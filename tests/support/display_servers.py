@@ -27,7 +27,7 @@ def bare_environment(**variables):
 
 
 def eventually(look):
-    """Repeat `look` until it raises no AssertionError. For hosts, which signal nothing."""
+    """Wait for a state that nothing announces: until `look` raises no AssertionError."""
     deadline = time.monotonic() + PATIENCE
     while True:
         try:

@@ -26,7 +26,7 @@ from typing import NamedTuple
 from PIL import Image, ImageColor
 
 from support.paths import BUILD
-from support.peer import PATIENCE, readable
+from support.peer import PATIENCE, WORK_PATIENCE, readable
 
 BUS_NOTE = re.compile(r"roda: note: the receiver's bus is (\S+)")
 INHERITED = re.compile(r"PATH|TMPDIR|[AU]B?SAN_OPTIONS|LSAN_OPTIONS|G_SLICE")
@@ -106,6 +106,15 @@ def eldest(pids):
     return pid
 
 
+def read_each(folder, read):
+    """`read` of each entry of a folder in /proc, but for those that go meanwhile."""
+    results = []
+    for name in os.listdir(folder):
+        with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+            results.append(read(Path(folder, name)))
+    return results
+
+
 def await_exit(pids):
     """Wait for processes that need not be our children. Returns those that still run."""
     deadline = time.monotonic() + PATIENCE
@@ -181,6 +190,15 @@ class Receiver:
                                    + "".join(self.stdout.all + self.stderr.all))
         self._unread = place + 1
         return Event.parse(self.stdout.all[place])
+
+    def wait_for_each(self, nodes, transition, type="presentation", anchor="-"):
+        """For events that may come in any order. Later waits start after the last of them."""
+        start, ends = self._unread, []
+        for node in nodes:
+            self._unread = start
+            self.wait_for(node, transition, type, anchor)
+            ends.append(self._unread)
+        self._unread = max(ends)
 
     def ask(self, verb, *arguments, status=0):
         return self.roda.run(verb, "--address", self.address, *arguments, status=status)
@@ -292,7 +310,7 @@ class Roda:
                          "samplesperbuffer=1920 ! audio/x-raw,rate=48000 ! audioconvert ! "
                          "vorbisenc ! queue ! mux.").split()
         subprocess.run(["gst-launch-1.0", "-q", *pipeline], input=pictures, env=self.env,
-                       check=True, timeout=PATIENCE)
+                       check=True, timeout=WORK_PATIENCE)
         return path
 
     def spawn(self, *arguments, **popen):

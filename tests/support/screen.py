@@ -4,7 +4,6 @@ import re
 import socket
 import tempfile
 import time
-from pathlib import Path
 
 from gi.repository import GLib
 from PIL import Image, ImageChops
@@ -13,6 +12,7 @@ from support import wayland_client
 from support.display_servers import bare_environment, eventually
 from support.paths import BUILD
 from support.peer import Peer, run_until
+from support.receiver import read_each
 
 BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 RED, GREEN, BLUE = (255, 0, 0), (0, 255, 0), (0, 0, 255)
@@ -170,8 +170,8 @@ class Screen(Peer):
     def wait_until_asleep(self):
         """Fail unless it soon goes a third of a second without running at all."""
         def activity():
-            return [re.findall(r"ctxt_switches:.*|State:.*", (task / "status").read_text())
-                    for task in Path(f"/proc/{self.process.pid}/task").iterdir()]
+            return read_each(f"/proc/{self.process.pid}/task", lambda task: re.findall(
+                r"ctxt_switches:.*|State:.*", (task / "status").read_text()))
 
         def look():
             before = activity()

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from support.paths import BUILD
-from support.peer import PATIENCE
+from support.peer import PATIENCE, WORK_PATIENCE
 from support.receiver import Lines, await_exit
 
 FIRST_ID = 1_500_000_000
@@ -232,8 +232,11 @@ class Box:
 
     def processes(self, unit=""):
         """By the pids that they have outside the box."""
-        return [int(pid) for procs in self._cgroup.rglob("cgroup.procs")
-                if unit in str(procs) for pid in procs.read_text().split()]
+        pids = []
+        for folder, _, _ in os.walk(self._cgroup):
+            with contextlib.suppress(OSError):  # a group goes when its unit stops
+                pids += Path(folder, "cgroup.procs").read_text().split() if unit in folder else []
+        return list(map(int, pids))
 
     def _kill(self):
         pids = self.processes()
@@ -273,7 +276,7 @@ class Box:
         def matches(line):
             entry = json.loads(line)
             return text in entry.get("MESSAGE", "") and fields.items() <= entry.items()
-        place = self._journal.find(matches, self._unread)
+        place = self._journal.find(matches, self._unread, WORK_PATIENCE)
         assert place is not None, f"no entry with {text!r} and {fields}:{self.log()}"
         return json.loads(self._journal.all[place])
 

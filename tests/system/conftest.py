@@ -1,6 +1,8 @@
 """Fixtures shared by the system tests."""
 import signal
 import subprocess
+import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -8,7 +10,8 @@ pytest.register_assert_rewrite("support")
 
 from support.channels import Tuner, serving  # noqa: E402
 from support.file_server import serving_files  # noqa: E402
-from support.peer import leave_buses  # noqa: E402
+from support.markup import media, port, write  # noqa: E402
+from support.peer import WORK_PATIENCE, leave_buses  # noqa: E402
 from support.receiver import Roda  # noqa: E402
 
 # A shell starts a background job with this ignored, and its children would inherit that.
@@ -16,6 +19,17 @@ signal.signal(signal.SIGINT, signal.default_int_handler)
 # So does nohup with this. A handler is not inherited.
 if signal.getsignal(signal.SIGHUP) == signal.SIG_IGN:
     signal.signal(signal.SIGHUP, lambda *_: None)
+
+
+def pytest_sessionstart(session):
+    """Has GStreamer list its plug-ins, which can take longer than a document waits for a player."""
+    is_worker = hasattr(session.config, "workerinput")
+    if is_worker or session.config.option.collectonly:
+        return
+    with tempfile.TemporaryDirectory() as folder, Roda(Path(folder)) as roda:
+        roda.video("film.webm", "blue", seconds=0.04)
+        roda.trace(write(roda, port("film") + media("film", src="film.webm")),
+                   timeout=WORK_PATIENCE)
 
 
 @pytest.fixture(autouse=True)

@@ -2,7 +2,6 @@
 
 With an argument it is a service of that name on the bus that started it.
 """
-import itertools
 import os
 import socket
 import sys
@@ -13,7 +12,7 @@ from gi.repository import Gio, GLib
 
 PATH, INTERFACE = "/tv/roda/Player1", "tv.roda.Player1"
 deeds = {}
-pings = itertools.count(1)
+pings = {}  # by object, since its start
 
 
 def emit(connection, name, signature, *arguments):
@@ -69,10 +68,13 @@ def serve(connection, call):
     connection.send_message(reply, 0)
     if method == "Start":
         connection.flush_sync(None)
+        pings[number] = 0
         misbehave(connection, deeds[number], number)
-    elif method == "Ping" and next(pings) == 2:
-        for each in [each for each in deeds if deeds[each] == "end-when-drowsy"]:
-            emit(connection, "Ended", "u", each)
+    elif method == "Ping":
+        for each in pings:
+            pings[each] += 1
+            if deeds[each] == "end-when-drowsy" and pings[each] == 2:
+                emit(connection, "Ended", "u", each)
 
 
 def to_main_loop(connection, message, is_incoming):

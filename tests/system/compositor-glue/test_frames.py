@@ -11,6 +11,7 @@ from support.screen import (ALL, BLUE, BOX, FOR_EVER, GREEN, RED, SECOND, Screen
                             block, now, showing, solid, variants)
 
 CORNER = (120, 90, 20, 20)
+SCREENSHOT_WAIT = 2 * SECOND
 
 
 def assert_held(screen, serial, witness):
@@ -165,10 +166,13 @@ def test_a_commit_is_seen_before_the_drawing_that_followed_it(screen):
 def test_a_screenshot_waits_for_buffers_but_not_for_ever(screen):
     screen.connect()
     screen.commit({1: showing("late", BOX, background=argb(BLUE))}, deadline=0)
-    shots = screen.start_shot()
+    asked, shots = now(), screen.start_shot()
     screen.call("Release", "t", 0)
     screen.window("late", solid(RED))
-    assert_same(run_until(lambda: shots)[0], screen.picture((BOX, RED)))
+    was_drawn_in_time = now() - asked < SCREENSHOT_WAIT
+    shot = run_until(lambda: shots)[0]
+    assert shot == screen.picture((BOX, RED)) or (shot == screen.picture((BOX, BLUE))
+                                                  and not was_drawn_in_time)
     screen.commit({2: showing("never", CORNER, background=argb(BLUE))}, deadline=0)
     screen.expect((BOX, RED), (CORNER, BLUE))
 

@@ -1,10 +1,13 @@
 """The tour, walked as `./dev play` walks it."""
+import shutil
+
 import pytest
 
 from support.devices import Viewer, joined, parent, read_code
 from support.display_servers import eventually
+from support.markup import bind, tag
 from support.paths import SOURCES
-from support.receiver import load_image, near
+from support.receiver import near
 
 TOUR = SOURCES / "examples/tour"
 WALK = [line for line in (TOUR / "walk.txt").read_text().splitlines() if line[0].isdigit()]
@@ -147,9 +150,23 @@ def check_sight(name, shot):
     return shot
 
 
+def tour_that_pauses(roda, seconds):
+    """A copy of the tour that pauses itself, at that very time however busy the machine is."""
+    main = shutil.copytree(TOUR, roda.folder / "tour") / "main.ncl"
+    connector = tag("causalConnector", tag("simpleCondition", role="onBegin"),
+                    tag("simpleAction", role="pause", delay=f"{seconds}s"), id="pauseLater")
+    link = tag("link", bind("onBegin", "title"), bind("pause", "whole"), xconnector="pauseLater")
+    main.write_text(main.read_text().replace("</connectorBase>", connector + "</connectorBase>")
+                    .replace("</body>", link + "</body>"))
+    return main
+
+
 def test_the_keys_of_the_walk_lead_to_its_sights(roda):
     mottoes = {}
-    with roda.running(TOUR, "0 shot title.png", size="1280x720") as tour:
+    with roda.running(tour_that_pauses(roda, WALK[0].split()[0]), size="1280x720") as tour:
+        tour.wait_for("title", "pauses")
+        check_sight("1-title", tour.shot())
+        tour.ask("edit", "resumeDocument", "null", "tour")
         tour.wait_for("menu", "starts")
         for _, verb, subject in map(str.split, WALK[1:]):
             if subject == "YELLOW":  # which would pause the film's glide too
@@ -160,7 +177,6 @@ def test_the_keys_of_the_walk_lead_to_its_sights(roda):
                 name = subject.removesuffix(".png")
                 mottoes[name] = eventually(lambda: check_sight(name, tour.shot())).crop(MOTTO)
         assert tour.finish().messages == []
-    check_sight("1-title", load_image(roda.folder / "title.png"))
     # Not at the first page, where the title may still be dissolving over it.
     assert (192, 192, 192) in mottoes["3-instruments"].getdata()
     assert mottoes["3-instruments"] == mottoes["4-transitions"] != mottoes["5-inside"]

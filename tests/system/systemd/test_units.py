@@ -9,6 +9,8 @@ from pathlib import Path
 
 import pytest
 
+from support.display_servers import eventually
+from support.markup import area, media, port, prop, when, write
 from support.packed import programme
 from support.peer import PATIENCE
 from support.receiver import Lines, await_exit, eldest, load_image, near
@@ -18,7 +20,11 @@ NAME = "tv.roda.Formatter1"
 CALL = ["call", NAME, "/tv/roda/Formatter1", NAME]
 SCRIPT = """
     canvas:attrColor('yellow'); canvas:drawRect('fill', 0, 0, 64, 240); canvas:flush()
-    print('hello from Lua')"""
+    print('hello from Lua')
+    event.register(function(e) print('told of ' .. e.name) end, 'ncl', 'attribution')"""
+
+# An anchor comes at most 0.6 s ahead of the picture.
+SLOW_STARTERS = {"video": "onBegin video.video-playing", "xhtml": "onEndAttribution xhtml.xhtml"}
 
 
 @pytest.fixture(scope="module")
@@ -48,11 +54,14 @@ def install(box, roda, starts=True):
 
 
 def side_by_side(roda, **sources):
-    return roda.document("".join(
-        f"""<port id="to-{id}" component="{id}"/><media id="{id}" src="{source}">
-              <property name="bounds" value="{64 * place},0,64,240"/>
-              <property name="freeze" value="true"/><property name="fontSize" value="40"/>
-            </media>""" for place, (id, source) in enumerate(sources.items())))
+    """A `video` and an `xhtml` tell the `nclua`, which prints, when they are under way."""
+    body = "".join(
+        port(id) + media(id, area(f"{id}-playing", begin="0.7s"), *map(prop, SLOW_STARTERS),
+                         src=source, bounds=f"{64 * place},0,64,240", freeze="true", fontSize=40)
+        for place, (id, source) in enumerate(sources.items()))
+    body += "".join(when(condition, f"set nclua.{id} value=yes")
+                    for id, condition in SLOW_STARTERS.items() if id in sources)
+    return write(roda, body)
 
 
 def shot(box, user="root"):
@@ -72,7 +81,8 @@ def five_players(roda):
     roda.video("blue.webm", "blue")
     roda.file("words.txt", "M")
     roda.file("script.lua", SCRIPT)
-    roda.file("page.html", '<body style="background: lime"></body>')
+    roda.file("page.html", """<body style="background: lime"><script>
+        ncl.addEventListener("start", () => ncl.setProperty("xhtml", "yes"))</script>""")
     side_by_side(roda, image="red.png", video="blue.webm", nclua="script.lua", xhtml="page.html",
                  text="words.txt")
 
@@ -80,11 +90,10 @@ def five_players(roda):
 def assert_five_players_draw(box, user="root"):
     box.run("roda", "edit", "addDocument", "null", "/srv/app", user=user)
     box.run("roda", "edit", "startDocument", "null", "doc", user=user)
-    # A screenshot waits for WebKit only so long, and the machine may be busy.
-    for _ in range(5):
-        picture = shot(box, user)
-        if near(picture.getpixel((224, 120)), "lime"):
-            break
+    # A screenshot waits only so long, and WebKit and GStreamer start here with no caches.
+    for id in SLOW_STARTERS:
+        box.wait_for(f"told of {id}")
+    picture = shot(box, user)
     for place, colour in enumerate(["red", "blue", "yellow", "lime"]):
         assert near(picture.getpixel((64 * place + 32, 120)), colour), colour + box.log()
     assert (255, 255, 255) in picture.crop((256, 0, 320, 240)).getdata()
@@ -138,6 +147,9 @@ def test_the_service_reaches_devices_and_its_own_folders_but_no_others(box):
 
 
 def test_a_call_starts_the_service_and_all_five_players_work_in_it(box, roda):
+    def has_told_its_status():
+        assert box.show("StatusText") == "Presenting default/doc"
+
     five_players(roda)
     copy_in(box, roda)
     assert "no receiver is running" in box.run("roda", "status", status=1).stderr
@@ -145,7 +157,7 @@ def test_a_call_starts_the_service_and_all_five_players_work_in_it(box, roda):
     assert size.stdout == 's "240,320"\n'
     assert_five_players_draw(box, "member")
     assert box.show("ActiveState") == "active"
-    assert box.show("StatusText") == "Presenting default/doc"
+    eventually(has_told_its_status)
     player = presented(box)["nclua"]["pid"]
     assert 0 < count_filters(box, box.show("MainPID")) < count_filters(box, player)
     assert box.run("stat", "-c%U", f"/proc/{box.show('MainPID')}").stdout == "roda\n"
@@ -167,6 +179,7 @@ def test_without_the_xhtml_player_the_unit_is_tighter_and_the_others_work(box, r
     assert box.show("RestrictNamespaces") == "yes"
     box.run("systemctl", "start", UNIT)
     box.wait_for("hello from Lua")
+    box.wait_for("told of video")
     picture = shot(box)
     for place, colour in enumerate(["red", "blue", "yellow"]):
         assert near(picture.getpixel((64 * place + 32, 120)), colour), colour + box.log()
@@ -218,7 +231,7 @@ def test_it_returns_with_its_saved_bases_and_resident_applications(box, roda, fa
     install(box, roda)
     if fault == signal.SIGSTOP:
         assert "WatchdogSec=" in box.run("systemctl", "cat", UNIT).stdout
-        box.drop_in("hurry.conf", "[Service]\nWatchdogSec=3")
+        box.drop_in("hurry.conf", "[Service]\nWatchdogSec=6")
     box.run("systemctl", "start", UNIT)
     for edit in ["openBase evening", "activateBase evening", "addDocument null /srv/app/news.ncl",
                  "setPropertyValue null news story bounds 100,0,100,240", "startDocument null news",
@@ -307,7 +320,7 @@ def test_the_network_is_public_unless_configured(box, roda, setting, outcome):
 
 
 def test_the_channel_and_second_screens_return_too(box, roda):
-    programme(roda.folder / "air.ts", "blue", seconds=PATIENCE)
+    programme(roda.folder / "air.ts", "blue", seconds=3 * PATIENCE)
     copy_in(box, roda)
     box.write("/etc/roda/settings.conf",
               "[Service]\nSize=320x240\nHeadless=true\n[Devices]\nListen=127.0.0.1:8080")

@@ -62,7 +62,7 @@ def test_it_shows_the_class_and_sends_taps_and_keys(roda, browser):
 
 
 def test_it_plays_the_sound_of_the_class(roda, browser):
-    tone(roda, "tone.wav", 1000, seconds=20)
+    tone(roda, "tone.wav", 1000, seconds=120)
     body = REMOTE + port("tone") + media("tone", src="tone.wav", descriptor="on1")
     with (parent(roda, write(roda, body, screens(1))) as tv,
           Page(browser, tv.url, script=EAVESDROP) as page):

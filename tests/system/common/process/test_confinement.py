@@ -1,5 +1,4 @@
 """What a spawned player can reach, as a probe finds it. See docs/security.md."""
-import contextlib
 import os
 import shutil
 import subprocess
@@ -13,7 +12,7 @@ from support.confinement import PROBE, Targets, expect, install, reports
 from support.markup import REMOTE, media, on_key, port, write
 from support.paths import BUILD, STAND_INS
 from support.peer import PATIENCE
-from support.receiver import await_exit
+from support.receiver import await_exit, read_each
 
 IS_SANITIZED = b"__asan_init" in (BUILD / "roda-formatter").read_bytes()
 
@@ -160,11 +159,8 @@ def test_wrong_and_endless_socket_calls_cost_only_their_player(roda, targets):
 
 def test_a_broker_ends_with_its_player(roda):
     def brokers():
-        names = []
-        for name in Path(f"/proc/{receiver.pid_of('roda-formatter')}/task").glob("*/comm"):
-            with contextlib.suppress(OSError):
-                names.append(name.read_text())
-        return names.count("broker\n")
+        return read_each(f"/proc/{receiver.pid_of('roda-formatter')}/task",
+                         lambda task: (task / "comm").read_text()).count("broker\n")
 
     roda.file("a.lua", "")
     body = REMOTE + port("a") + media("a", src="a.lua") + on_key("A", "stop a")
@@ -228,9 +224,10 @@ def test_objects_that_reuse_a_player_are_foreseen(roda):
 
 def test_the_built_in_players_are_confined(roda):
     roda.image("a.png", "red")
-    roda.video("a.webm", "blue", seconds=20)
+    roda.video("a.webm", "blue")
     names = ["png", "webm", *(roda.file(f"a.{kind}", "").suffix[1:] for kind in ("txt", "lua"))]
-    body = port(*names) + "".join(media(name, src=f"a.{name}", size="9,9") for name in names)
+    body = port(*names) + "".join(media(name, src=f"a.{name}", size="9,9", freeze="true")
+                                  for name in names)
     with roda.running(write(roda, body)) as receiver:
         receiver.shot()
         objects = receiver.status()

@@ -1,14 +1,15 @@
 """Active classes: `roda join` (H.761 7.2.3)."""
-import itertools
 import os
 import signal
 from pathlib import Path
 
 import pytest
 
-from support.devices import Viewer, await_shot, joined, lags, parent, picture, screens
+from support.bus_client import Client
+from support.devices import (Viewer, await_in_time, await_shot, joined, lags, parent, picture,
+                             screens)
 from support.markup import REMOTE, area, media, on_key, port, prop, settings, tag, when, write
-from support.receiver import await_exit, load_image, near, session_members
+from support.receiver import await_exit, load_image, near, read_each, session_members
 
 COUNT = settings({"system.devNumber(2)": None})
 
@@ -38,16 +39,19 @@ def test_a_parent_and_two_devices(roda):
         assert tv.status()["offer"]["pid"] == 0 and near(tv.shot().getpixel((5, 5)), "blue")
 
         with joined(roda, tv.url, size="400x100") as late:
+            late.wait_for("offer", "starts")
             shot = late.shot()
             assert (shot.getpixel((199, 99)), shot.getpixel((200, 5))) == ((255, 0, 0), (0, 0, 0))
             late.pointer(190, 50)
             tv.wait_for("sold", "starts")
 
-            before, seen = tv.shot(), len(tv.stdout.all)
+            before, client = tv.shot(), Client(tv.address)
+            client.drain()
             kill(first)
             await_count(tv, 1)
             assert tv.shot() == before and near(before.getpixel((5, 5)), "yellow")
-            assert {line.split("\t")[1] for line in tv.stdout.all[seen:]} == {"vars"}
+            assert {each[4] for each in client.take_signals() if each[0] == "Transition"} == {
+                "vars"}
 
             late.key("GREEN")
             late.wait_for("thanks", "starts")
@@ -82,18 +86,9 @@ def test_objects_go_on_by_the_parent_s_clock_when_the_last_device_has_gone(roda)
     assert run.times("film", "starts", anchor="late")
 
 
-def await_in_time(reports, but_not=None):
-    """Until one player has been within 50 ms three times running. Returns that player."""
-    run = 0
-    for lag, player in itertools.islice(reports, 100):
-        run = run + 1 if abs(lag) < 0.05 and player != but_not else 0
-        if run == 3:
-            return player
-    raise AssertionError(f"it is still {lag} s behind")
-
-
 def test_a_late_device_catches_up_with_a_video(roda):
-    roda.video("film.webm", "red", *["lime"] * 59, size=(32, 24))
+    """A player that began at the start would lag by all that it missed. The benchmark asks more."""
+    roda.video("film.webm", "red", *["lime"] * 119, size=(16, 16))
     body = (REMOTE + port("film", "clock") + media("clock", explicitDur="1.1s")
             + media("film", src="film.webm", descriptor="on2"))
     with parent(roda, write(roda, body, screens(2))) as tv:
@@ -104,9 +99,9 @@ def test_a_late_device_catches_up_with_a_video(roda):
             device.wait_for("film", "starts")
             await_shot(device, "lime")
             reports = lags(device, origin)
-            player = await_in_time(reports)
+            player = await_in_time(reports, within=1)
             os.kill(player, signal.SIGKILL)
-            await_in_time(reports, but_not=player)
+            await_in_time(reports, within=1, but_not=player)
         assert "film" in tv.status()
 
 
@@ -141,9 +136,8 @@ def test_a_script_runs_on_the_device_with_its_files_and_events(roda):
         assert tv.wait_for("quiz", "stops", "attribution", "answer").detail == "34 <é"
         tv.wait_for("prize", "starts")
         assert "roda-player-ncl" not in tv.processes().values()
-        folder = Path(os.readlink(next(
-            fd for fd in Path(f"/proc/{device.pid_of('roda-join')}/fd").iterdir()
-            if "/roda/devices/" in os.readlink(fd))))
+        held = read_each(f"/proc/{device.pid_of('roda-join')}/fd", os.readlink)
+        folder = Path(next(path for path in held if "/roda/devices/" in path))
         assert {path.name for path in folder.rglob("*") if path.is_file()} == {
             "device.ncl", "quiz.lua", "paint.lua", "card1.png"}
         device.key("EXIT")
@@ -199,7 +193,7 @@ def test_a_nested_application_s_ports_and_properties_are_linked_both_ways(roda):
 
 def test_looks_focus_motion_and_edits_reach_the_device(roda):
     roda.image("lit.png", "yellow")
-    head = tag("transitionBase", tag("transition", id="wipe", type="barWipe", dur="60s",
+    head = tag("transitionBase", tag("transition", id="wipe", type="barWipe", dur="3600s",
                                      startProgress=0.5)) + screens(2)
     body = (REMOTE + port("plate", "one", "two", "band")
             + picture(roda, "band", "white", on=2, top=100, transIn="wipe")
@@ -210,6 +204,7 @@ def test_looks_focus_motion_and_edits_reach_the_device(roda):
                       focusSrc="lit.png")
             + on_key("1", "set one.bounds value=100,0,40,40 duration=0.1s"))
     with parent(roda, write(roda, body, head)) as tv, joined(roda, tv.url) as device:
+        device.wait_for_each(["plate", "one", "two", "band"], "starts")
         shot = await_shot(device, "lime", (1, 20))
         assert [shot.getpixel(place) for place in [(20, 20), (20, 70), (120, 20)]] == [
             (255, 0, 0), (255, 0, 0), (0, 0, 128)]

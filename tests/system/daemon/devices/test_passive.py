@@ -169,7 +169,7 @@ def level(samples, hertz):
 def test_the_sound_of_the_class_is_mixed_and_leaves_the_receiver(roda):
     roda.env["RODA_AUDIO_SINK"] = "no-such-sink"
     for name, hertz in ("low", 500), ("high", 2000):
-        tone(roda, f"{name}.wav", hertz, seconds=20)
+        tone(roda, f"{name}.wav", hertz, seconds=60)
     body = (REMOTE + port("low", "high") + media("low", src="low.wav", descriptor="on1")
             + media("high", src="high.wav", descriptor="on1", soundLevel=0.5))
     head = screens(1).replace("systemScreen", "systemAudio")

@@ -3,8 +3,18 @@ from pathlib import Path
 
 import pytest
 
-from support.markup import media, port, story, write
+from support.markup import REMOTE, media, on_key, port, story, write
 from support.receiver import near
+
+
+def play_unavailable(roda, source, options=()):
+    """Starts it only once it is known to be bad, since a document waits just 1 s for a download."""
+    body = REMOTE + media("a", src=source) + on_key("A", "start a")
+    with roda.running(write(roda, body, name="on-key.ncl"), options=options) as receiver:
+        receiver.wait_for_message('"a" is unavailable')
+        receiver.key("A")
+        receiver.wait_for("remote", "starts", "selection")
+        return receiver.quit()
 
 
 def test_an_application_from_a_url_finds_its_files_after_a_redirect(roda, server):
@@ -38,8 +48,8 @@ def test_a_slow_download_holds_up_nothing_else(roda, server):
 
 
 def test_a_failed_download_is_unavailable(roda, server):
-    run = roda.play(write(roda, port("a") + media("a", src=f"{server.url}/absent.png")))
-    assert '"a" is unavailable' in run.stderr and "404" in run.stderr
+    run = play_unavailable(roda, f"{server.url}/absent.png")
+    assert "404" in run.stderr and story(run, "a") == []
     assert "404" in roda.play(f"{server.url}/absent.ncl", status=1).stderr
 
 
@@ -58,7 +68,9 @@ def test_the_network_policy_keeps_media_from_loopback(roda, server, policy, way)
         path = Path(roda.env["XDG_CONFIG_HOME"], "roda", "settings.conf")
         path.parent.mkdir(parents=True)
         path.write_text(f"[Receiver]\nNetwork={policy}\n")
-    for run in (roda.play, roda.trace):
-        refused = run(document, options=["--network", policy] * (way == "option"))
+    options = ["--network", policy] * (way == "option")
+    for refused in (play_unavailable(roda, f"{server.url}/red.png", options),
+                    roda.trace(document, options=options)):
         assert "policy" in refused.stderr and story(refused, "a") == []
+    for run in (roda.play, roda.trace):
         assert story(run(document, options=["--network", "all"]), "a")

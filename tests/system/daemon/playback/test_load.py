@@ -4,12 +4,13 @@ import signal
 import socket
 from pathlib import Path
 
+from support.bus_client import NAME, TOP, Client
 from support.display_servers import eventually
 from support.key_files import key_file
 from support.markup import REMOTE, context, media, on_key, port, svg, write
-from support.peer import run_until
+from support.peer import WORK_PATIENCE, run_until
 from support.player import BOX, UNAVAILABLE, Player, player_on_screen
-from support.receiver import near
+from support.receiver import near, read_each
 from support.screen import BLUE, RED, Screen, showing
 
 SHOWN = [({"visual": True},)]
@@ -30,8 +31,9 @@ class NarrowScreen(Screen):
 
 
 def children(player):
-    return [int(pid) for task in Path(f"/proc/{player.process.pid}/task").iterdir()
-            for pid in (task / "children").read_text().split()]
+    lists = read_each(f"/proc/{player.process.pid}/task",
+                      lambda task: (task / "children").read_text())
+    return [int(pid) for pid in " ".join(lists).split()]
 
 
 def prepare_at_once(player, sources, box=BOX):
@@ -58,7 +60,7 @@ def test_sizes_wait_for_a_client_that_does_not_read():
 def test_a_player_makes_thousands_of_surfaces_at_once(roda):
     with NarrowScreen() as screen, Player("image", screen) as player:
         answers = prepare_at_once(player, [roda.image("a.png", "red")] * 2000)
-        assert run_until(lambda: all(answers)) and answers == [SHOWN] * 2000
+        assert run_until(lambda: all(answers), WORK_PATIENCE) and answers == [SHOWN] * 2000
 
 
 def test_thumbnails_are_not_all_held_at_full_size(roda):
@@ -127,13 +129,14 @@ def solo_players(roda, name, count):
 def test_one_link_replaces_many_processes(roda):
     body = (REMOTE + port("a") + solo_players(roda, "a", 20) + solo_players(roda, "b", 20)
             + on_key("A", "stop a", "start b"))
-    run = roda.play(write(roda, body), "0 shot a.png", "0 key A", "0 shot b.png", "0 quit")
+    run = roda.play(write(roda, body), "0 shot a.png", "0 key A", "0 shot b.png", "0 quit",
+                    timeout=WORK_PATIENCE)
     assert run.messages == [] and all(run.times(f"b{number}", "starts") for number in range(20))
 
 
 def test_the_limit_on_processes_spares_shared_players(roda):
     body = port("a", "last") + solo_players(roda, "a", 65) + media("last", src="red.png")
-    run = roda.play(write(roda, body), "0 shot a.png", "0 quit")
+    run = roda.play(write(roda, body), "0 shot a.png", "0 quit", timeout=WORK_PATIENCE)
     (message,) = run.messages
     assert "limit of 64 player processes" in message
     assert near(run.shots["a"].getpixel((50, 50)), "red")
@@ -144,5 +147,12 @@ def test_a_frozen_player_does_not_outlive_the_receiver(roda):
     body = port("a") + media("a", src="red.png")
     with roda.running(write(roda, body)) as receiver:
         receiver.wait_for("a", "starts")
-        os.kill(receiver.status()["a"]["pid"], signal.SIGSTOP)
-        assert receiver.quit().messages == [] and receiver.processes() == {}
+        player, formatter = receiver.status()["a"]["pid"], receiver.pid_of("roda-formatter")
+        client = Client(receiver.address)
+        # The request is waiting when the formatter next runs, so it has no time to see a hang.
+        for pid in formatter, player:
+            os.kill(pid, signal.SIGSTOP)
+        client.bus.call(NAME, TOP, NAME, "Quit", None, None, 0, -1, None, None)
+        client.bus.flush_sync(None)
+        os.kill(formatter, signal.SIGCONT)
+        assert receiver.finish().messages == [] and receiver.processes() == {}

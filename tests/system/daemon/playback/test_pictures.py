@@ -81,9 +81,9 @@ def test_transparency(roda, edition, level):
 
 
 def test_graphics_and_video_share_one_stacking_order(roda):
-    roda.video("film.webm", "blue", seconds=20)
+    roda.video("film.webm", "blue")
     image = shot(roda, port("over", "film", "under") + media("under", src="red.png", zIndex="1")
-                 + media("film", src="film.webm", zIndex="2", size="200,200")
+                 + media("film", src="film.webm", zIndex="2", size="200,200", freeze="true")
                  + media("over", src="lime.png", zIndex="3", size="50,50"))
     assert all(near(image.getpixel((at, at)), colour, 12)
                for at, colour in [(9, "lime"), (99, "blue"), (220, "red")])
@@ -143,22 +143,29 @@ def test_a_text_anchor_occurs_when_it_is_scrolled_into_view(roda):
 
 def test_a_video_starts_at_its_anchor_and_can_freeze(roda):
     roda.video("film.webm", "red", "lime", "blue", seconds=0.6)
-    # A pause may reach its player late, so the colour lasts well beyond the anchor.
-    roda.video("long.webm", "red", *["lime"] * 3, "blue", seconds=0.6)
+    # A pause may reach its player late, so a held film is told by a shade that no longer changes.
+    shades = [(0, 255 - 16 * (step % 8), 8 * (step // 8)) for step in range(120)]
+    roda.video("long.webm", *["red"] * 3, *shades, seconds=0.2, size=(16, 16))
+    # An anchor comes at most 0.6 s ahead of the picture.
     body = (port("late.second", "frozen", "blank")
             + media("late", area("second", begin="0.6s", end="1.1s"), src="long.webm",
                     freeze="true", bounds="0,0,50,50")
-            + media("frozen", area("over", begin="2.2s"), src="film.webm", freeze="true",
+            + media("frozen", area("over", begin="2.5s"), src="film.webm", freeze="true",
                     bounds="50,0,50,50")
-            + media("blank", area("gone", begin="2.2s"), src="film.webm", explicitDur="60s",
-                    bounds="100,0,50,50"))
+            + media("blank", area("gone", begin="2.5s"), src="film.webm", explicitDur="3600s",
+                    bounds="100,0,50,50")
+            + media("wait", explicitDur="0.3s") + when("onSelection frozen key=A", "start wait"))
     with roda.running(write(roda, body)) as receiver:
         receiver.wait_for("frozen", "starts", anchor="over")
         assert receiver.stdout.find(lambda line: "gone" in line) is not None
+        assert receiver.stdout.find(lambda line: "second\tstops" in line) is not None
         image = receiver.shot()
         assert set(receiver.status()) == {"late", "frozen", "blank"}
-    assert near(image.getpixel((25, 25)), "lime", 12) and near(image.getpixel((75, 25)), "blue", 12)
-    assert near(image.getpixel((125, 25)), "black")
+        receiver.key("A")
+        receiver.wait_for("wait", "stops")
+        assert receiver.shot() == image
+    assert any(near(image.getpixel((25, 25)), shade, 12) for shade in shades[:-8])
+    assert near(image.getpixel((75, 25)), "blue", 12) and near(image.getpixel((125, 25)), "black")
 
 
 def test_a_mirror_shows_the_same_flow_from_one_player(roda):

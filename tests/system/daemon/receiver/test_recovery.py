@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import threading
+from concurrent import futures
 
 import pytest
 
@@ -49,12 +50,12 @@ def test_images_and_text_come_back_as_they_were_and_the_document_sees_nothing(ro
         receiver.wait_for("words", "stops", "attribution", "fontColor")
         before = receiver.shot()
         assert near(before.getpixel((300, 200)), "red")
-        heard = len(receiver.stdout.all)
+        receiver.live.client.drain()
         for target in "a", "words", COMPOSITOR:
             receiver.live.replace(target)
             assert_same(receiver.shot(), before)
         assert receiver.live.pid("a") == receiver.live.pid("b")
-        assert receiver.stdout.all[heard:] == []
+        assert "Transition" not in receiver.live.client.drain()
         receiver.key(*["CURSOR_UP"] * 5)
         receiver.wait_for("words", "starts", anchor="top")
         assert receiver.quit().messages[0].endswith(
@@ -102,7 +103,8 @@ def test_a_video_goes_on_from_its_position_and_stays_paused(roda):
 
 def test_a_frozen_last_frame_comes_back(roda):
     roda.video("film.webm", "red", "blue", seconds=0.2)
-    body = port("film") + media("film", area("end", begin="0.45s"), src="film.webm", freeze="true")
+    # An anchor comes at most 0.6 s ahead of the picture.
+    body = port("film") + media("film", area("end", begin="1.05s"), src="film.webm", freeze="true")
     with watched(roda, write(roda, body)) as receiver:
         receiver.wait_for("film", "starts", anchor="end")
         for target in "film", COMPOSITOR:
@@ -121,6 +123,7 @@ def test_a_page_comes_back_with_its_properties_and_the_keys(roda):
     body = (port("page") + keys_to("page")
             + media("page", prop("runs"), src="page.html", paint="red"))
     with watched(roda, write(roda, body)) as receiver:
+        receiver.wait_for("page", "stops", "attribution", "runs")
         receiver.key("1")
         receiver.wait_for("page", "stops", "attribution", "paint")
         receiver.live.replace("page")
@@ -160,12 +163,11 @@ def test_the_window_never_loses_the_last_frame(roda):
             def look():
                 assert near(host.shot().getpixel((9, 9)), "blue", 12)
             eventually(look)
-            restart = threading.Thread(
-                target=lambda: (receiver.live.replace("film"), receiver.shot()))
-            restart.start()
-            while restart.is_alive():
-                look()
-                restart.join(0.005)
+            with futures.ThreadPoolExecutor() as pool:
+                restart = pool.submit(lambda: (receiver.live.replace("film"), receiver.shot()))
+                while futures.wait([restart], 0.005).not_done:
+                    look()
+            restart.result()
             receiver.wait_for_message("the video player was killed")
             receiver.live.replace(COMPOSITOR)
             eventually(look)

@@ -3,9 +3,11 @@
 No known document crashes the formatter, so the tests kill it whenever a chosen one is presented.
 """
 import json
+import queue
 import signal
 import socket
 import subprocess
+import threading
 from pathlib import Path
 
 import pytest
@@ -26,8 +28,15 @@ class Service:
         self.state = Path(roda.env["HOME"], ".local/state/roda/receiver.ini")
         self.manager = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.manager.bind(str(roda.runtime / "notify"))
-        self.manager.settimeout(PATIENCE)
+        self.notices = queue.SimpleQueue()
         self.process = None
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def _listen(self):
+        """The kernel may queue as few as ten notices, after which their sender has to wait."""
+        with self.manager:
+            while notice := self.manager.recv(4096):
+                self.notices.put(notice.decode())
 
     def spawn(self, **env):
         return subprocess.Popen([BUILD / "roda-formatter", "--session", "--headless"],
@@ -40,7 +49,7 @@ class Service:
         return self.hear("READY=1")
 
     def hear(self, start):
-        while not (message := self.manager.recv(4096).decode()).startswith(start):
+        while not (message := self.notices.get(timeout=PATIENCE)).startswith(start):
             pass
         return message
 
@@ -84,10 +93,10 @@ class Service:
 @pytest.fixture
 def service(roda, session_bus):
     service = Service(roda)
-    with service.manager:
-        yield service
-        if service.process and service.process.poll() is None:
-            service.end()
+    yield service
+    if service.process and service.process.poll() is None:
+        service.end()
+    service.manager.shutdown(socket.SHUT_RD)
 
 
 def save_news(service, base="evening"):

@@ -1,5 +1,4 @@
 """Players that break the contract, hang, or crash on their content."""
-
 from support.key_files import ROGUE, key_file, rogues
 from support.markup import REMOTE, media, on_key, port, story, when, write
 from support.receiver import near

@@ -5,8 +5,8 @@ import shlex
 import socket
 import subprocess
 import uuid
-from pathlib import Path
 
+from support.key_files import key_file
 from support.markup import media, port, write
 from support.paths import STAND_INS
 from support.peer import readable
@@ -15,12 +15,9 @@ PROBE = STAND_INS / "probe_player.py"
 
 
 def install(roda, name, command, **keys):
-    path = Path(roda.env["XDG_CONFIG_HOME"], "roda", "players", f"{name}.player")
-    path.parent.mkdir(parents=True, exist_ok=True)
     lines = [f"Exec={shlex.join(map(str, command))}", f"Extensions={name}",
              *(f"{key}={value}" for key, value in keys.items())]
-    path.write_text("\n".join(["[Player]", *lines, ""]))
-    return path
+    return key_file(roda, name, "\n".join(lines))
 
 
 def reports(text):

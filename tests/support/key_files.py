@@ -11,6 +11,7 @@ def key_file(roda, name, text):
     path = Path(roda.env["XDG_CONFIG_HOME"], "roda", "players", f"{name}.player")
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(f"[Player]\n{text}\n")
+    return path
 
 
 def rogues(roda, *deeds):

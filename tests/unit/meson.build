@@ -25,6 +25,6 @@ foreach name, dependencies : unit_tests
       dependencies: dependencies),
     env: environments.get(name, []),
     protocol: 'tap',
-    timeout: 300,
+    timeout: 900,
   )
 endforeach

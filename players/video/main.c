@@ -220,6 +220,8 @@ static void on_ended(void *data)
     if (!video->playing)
         return;
     halt(video);
+    /* A successor looks for the last frame here, and the latest report may be far behind. */
+    roda_object_report_position(video->object, video->position, false);
     video->advancing = false;
     log_frame_counts(video);
     roda_object_report_end(video->object);

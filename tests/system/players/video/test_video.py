@@ -150,6 +150,14 @@ def test_it_ends_once_keeps_its_last_frame_and_can_start_again(player, counter):
     assert frame_number(player) <= longest // FRAME + 1
 
 
+def test_it_says_where_it_stands_before_it_ends(player, counter):
+    """That is where a restarted player looks for the last frame."""
+    film = player.prepare(counter()).start(120 * FRAME)
+    player.wait_for("Position", lambda _, position, moment, advancing:
+                    not advancing and position >= 124 * FRAME)
+    assert player.wait_for("Ended") == (film.number,)
+
+
 def test_colours_are_right_for_each_matrix_range_and_format(player, tmp_path):
     for number, (matrix, range, format) in enumerate([
             ("bt601", "tv", "yuv420p"), ("bt709", "tv", "yuv420p"), ("bt2020", "tv", "yuv420p"),

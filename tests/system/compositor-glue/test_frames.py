@@ -117,6 +117,15 @@ def test_nothing_is_awaited_from_a_client_that_has_gone(screen):
     screen.presented(serial)
 
 
+def test_nothing_is_awaited_from_a_client_that_cannot_be_written_to(screen):
+    client = screen.connect()
+    client.roundtrip()
+    serial = screen.commit({1: showing("never", BOX)}, deadline=FOR_EVER)
+    client.socket.shutdown(socket.SHUT_RD)
+    client.bind("wl_shm", 1)
+    screen.presented(serial)
+
+
 @pytest.mark.parametrize("options, wait",
                          [({}, 250_000), ({"held": True, "deadline": 50_000}, 50_000)])
 def test_the_deadline_ends_a_hold(screen, options, wait):

@@ -27,4 +27,3 @@ void roda_append_escaped(GString *out, const char *text)
         text = end;
     }
 }
-

@@ -5,4 +5,3 @@
 
 /* Appends `text` with "\t", "\n", "\r" or "\xNN" for control characters and invalid UTF-8. */
 void roda_append_escaped(GString *out, const char *text);
-

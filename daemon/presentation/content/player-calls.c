@@ -2,11 +2,6 @@
 
 #include "daemon/presentation/properties/device-class.h"
 
-bool content_is_live(const Content *content)
-{
-    return content && content->playback && host_of(content->media->node)->display;
-}
-
 void content_instruct(Media *media, NclAction action, const Anchor *anchor, gint64 offset)
 {
     Content *content = media->contents[CONTENT_MAIN];

@@ -4,7 +4,10 @@
 #include "daemon/presentation/model/model.h"
 
 /* Whether it is open in a player that can be told things. `content` may be NULL. */
-bool content_is_live(const Content *content);
+static inline bool content_is_live(const Content *content)
+{
+    return content && content->playback && host_of(content->media->node)->display;
+}
 
 /* Passes an instruction to the player of the object's own content, if it has one. */
 void content_instruct(Media *media, NclAction action, const Anchor *anchor, gint64 offset);

@@ -25,7 +25,7 @@ def watch(url, count, ready, pictures):
     with contextlib.suppress(Dropped):
         while True:
             for viewer in audience:
-                viewer.await_parcel("P")
+                viewer.await_message("P")
             pictures.value += 1
 
 

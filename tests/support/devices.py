@@ -135,7 +135,7 @@ class Dropped(Exception):
 
 
 class Viewer:
-    """A device. It answers each parcel as it reads it, and counts the bytes."""
+    """A device. It answers each message as it reads it, and counts the bytes."""
 
     def __init__(self, url, device_class=1, size=(160, 96), decodes=True, **fields):
         self.url, self.home, self.decodes = url, urlsplit(url).path + "/", decodes
@@ -155,7 +155,7 @@ class Viewer:
         if (status := int(head.split()[1])) != 101:
             self.close()
             raise Refused(status)
-        _, self.secret, self.offer = self.await_parcel("W").decode().split(" ")
+        _, self.secret, self.offer = self.await_message("W").decode().split(" ")
 
     def __enter__(self):
         return self
@@ -198,7 +198,7 @@ class Viewer:
         self.say("pointer", "release", x, y)
 
     def read(self):
-        """The kind and the body of the next parcel."""
+        """The kind and the body of the next message."""
         opcode, length = self._take(2)
         if length >= 126:
             length = int.from_bytes(self._take(2 if length == 126 else 8), "big")
@@ -226,13 +226,13 @@ class Viewer:
             self.image.paste(Image.open(io.BytesIO(body[at + 8:at + 8 + length])), (0, top))
             at += 8 + length
 
-    def await_parcel(self, kind):
-        while (parcel := self.read())[0] != kind:
+    def await_message(self, kind):
+        while (message := self.read())[0] != kind:
             pass
-        return parcel[1]
+        return message[1]
 
     def catch_up(self):
-        """The kinds of the parcels that come before the answer to a question."""
+        """The kinds of the messages that come before the answer to a question."""
         self.say("time", 0)
         return list(iter(lambda: self.read()[0], "W"))
 

@@ -242,7 +242,7 @@ def test_the_first_orders_have_what_the_joining_started(roda):
     roda.file("slow.lua", "".join(f'"name{number}" ' for number in range(2000)))
     body = REMOTE + port("slow") + media("slow", src="slow.lua", descriptor="on2")
     with parent(roda, write(roda, body, screens(2))) as tv, Viewer(tv.url, 2) as device:
-        device.await_parcel("O")
+        device.await_message("O")
         assert {"open", "place", "start"} <= {name for name, *_ in device.orders}
 
 

@@ -153,7 +153,7 @@ def test_a_still_picture_sends_nothing_and_a_slow_viewer_only_loses_frames(roda)
             quick.key(number)
             quick.await_colour(colour, (0.5, 0.1))
         assert slow.catch_up() == ["P", "P"]
-        assert struct.unpack_from(">III", body := slow.await_parcel("P")) == (256, 256, 0)
+        assert struct.unpack_from(">III", body := slow.await_message("P")) == (256, 256, 0)
         assert len(body) == 16 + struct.unpack_from(">I", body, 12)[0], "only one band has changed"
         slow.await_colour("white", (0.5, 0.1))
         tv.shot()
@@ -178,7 +178,7 @@ def test_the_sound_of_the_class_is_mixed_and_leaves_the_receiver(roda):
         phone.say("sound", "on")
         levels = None
         while levels != pytest.approx([8192, 4096, 0], abs=300):
-            left = struct.unpack("<3840h", phone.await_parcel("S"))[::2]
+            left = struct.unpack("<3840h", phone.await_message("S"))[::2]
             levels = [level(left, hertz) for hertz in (500, 2000, 1000)]
         assert "S" not in deaf.catch_up()
         assert not any("RODA_AUDIO_SINK" in message for message in tv.quit().messages)
